@@ -1,0 +1,62 @@
+"""Open-PSA Model Exchange Format (MEF 2.0d), read and written."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import ftx
+
+_ROOT = re.compile(
+    r"(?:\s|<\?.*?\?>|<!--.*?-->)*+<(?:!DOCTYPE\s+|[\w.-]+:)?(?:opsa-mef|open-psa)\b", re.DOTALL
+)
+
+
+def _read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
+    from ftx_openpsa.reader import read
+
+    read(files, draft, options)
+
+
+def _write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -> bytes:
+    from ftx_openpsa.writer import write
+
+    return write(model, conversion, options)
+
+
+@ftx.hookimpl
+def ftx_formats() -> list[ftx.Format]:
+    return [
+        ftx.Format(
+            name="openpsa",
+            description="Open-PSA Model Exchange Format 2.0d",
+            suffixes=(".xml", ".opsa", ".mef"),
+            features=ftx.STATIC_FEATURES,
+            detect=lambda file: _ROOT.match(file.head) is not None,
+            read=_read,
+            write=_write,
+        )
+    ]
+
+
+@ftx.hookimpl
+def ftx_options() -> list[ftx.Option]:
+    return [
+        ftx.Option(
+            name="openpsa.outside_includes",
+            description="let an include name a file outside the model's folder",
+            parse=ftx.parse_boolean,
+            default=False,
+        ),
+        ftx.Option(
+            name="openpsa.histogram",
+            description="what a bin's second number is: its 'value' (MEF) or its 'weight' (SCRAM)",
+            parse=ftx.parse_choice("value", "weight"),
+        ),
+        ftx.Option(
+            name="openpsa.dialect",
+            description="write 'mef' as specified, or only the connectives that 'scram' takes",
+            parse=ftx.parse_choice("mef", "scram"),
+            default="mef",
+        ),
+    ]

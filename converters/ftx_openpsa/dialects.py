@@ -1,0 +1,65 @@
+"""Equivalent forms of the formulas that a dialect lacks."""
+
+from __future__ import annotations
+
+from functools import reduce
+
+import ftx
+from ftx import Connective
+
+Argument = ftx.Formula | ftx.Reference
+
+
+def in_dialect(formula: Argument, dialect: str) -> Argument:
+    return ftx.fold(formula, lambda leaf: leaf, _for_scram if dialect == "scram" else _for_mef)
+
+
+def _for_mef(formula: ftx.Formula, parts: list[Argument]) -> Argument:
+    if formula.connective is Connective.ATLEAST and formula.minimum == 0:
+        return ftx.cardinality(0, len(parts), *parts)  # the schema wants a positive minimum
+    return formula.with_arguments(parts)
+
+
+def _for_scram(formula: ftx.Formula, parts: list[Argument]) -> Argument:
+    """SCRAM 0.16 has no iff, imply or cardinality, and is strict on the number of arguments."""
+    match formula.connective:
+        case Connective.AND | Connective.OR:
+            return _junction(formula.connective, parts)
+        case Connective.NAND | Connective.NOR:
+            parts = _distinct(parts)
+            return formula.with_arguments(parts) if len(parts) > 1 else ~parts[0]
+        case Connective.XOR | Connective.IFF:
+            parity = reduce(lambda a, b: ftx.Formula("xor", _disguised([a, b])), parts)
+            even = formula.connective is Connective.IFF and len(parts) % 2 == 0
+            return ~parity if even else parity
+        case Connective.IMPLY:
+            return ftx.any_of(~parts[0], parts[1])
+        case Connective.ATLEAST:
+            return _atleast(formula.minimum or 0, parts)
+        case Connective.CARDINALITY:
+            too_many = _atleast((formula.maximum or 0) + 1, parts)
+            return ftx.all_of(_atleast(formula.minimum or 0, parts), ~too_many)
+    return formula.with_arguments(parts)
+
+
+def _distinct(parts: list[Argument]) -> list[Argument]:
+    return list(dict.fromkeys(parts))
+
+
+def _disguised(parts: list[Argument]) -> list[Argument]:
+    """Where a repeated event counts each time, its repeats become double negations."""
+    return [~~part if part in parts[:i] else part for i, part in enumerate(parts)]
+
+
+def _junction(connective: Connective, parts: list[Argument]) -> Argument:
+    parts = _distinct(parts)
+    return ftx.Formula(connective, parts) if len(parts) > 1 else parts[0]
+
+
+def _atleast(minimum: int, parts: list[Argument]) -> Argument:
+    if not 0 < minimum <= len(parts):
+        # The events stay in the formula, so that no gate among them becomes a top.
+        return ftx.Formula("or" if minimum == 0 else "and", [minimum == 0, *_distinct(parts)])
+    if minimum in (1, len(parts)):
+        return _junction(Connective.OR if minimum == 1 else Connective.AND, parts)
+    return ftx.atleast(minimum, *_disguised(parts))

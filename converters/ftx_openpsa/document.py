@@ -1,0 +1,117 @@
+"""One XML file, parsed safely, and the checks that every element of it gets."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+from lxml import etree
+
+import ftx
+from ftx_openpsa.vocabulary import REFUSED
+
+Node = etree._Element
+
+XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
+_DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
+_BEFORE_ROOT = re.compile(r"\A\s*(?:<\?xml\s[^>]*\?>)?")
+_ENTITY = re.compile(
+    r"""<!--.*?-->|<\?.*?\?>|"[^"]*"|'[^']*'|(<!ENTITY)|(<[^!?])""", re.DOTALL
+)
+
+
+class Fault(Exception):
+    """What is wrong with one element. The reader records it and goes on."""
+
+    def __init__(self, node: Node, message: str) -> None:
+        super().__init__(message)
+        self.node = node
+
+
+def unexpected(node: Node, where: str, known: Collection[str]) -> Fault:
+    """The fault of a tag that is refused, misplaced or misspelt."""
+    tag = str(node.tag)
+    if tag in REFUSED:
+        name = f" {node.get('name')!r}" if node.get("name") else ""
+        return Fault(node, f"<{tag}>{name} is refused: {REFUSED[tag]}")
+    return Fault(node, f"<{tag}> is not {where}{ftx.did_you_mean(tag, known)}")
+
+
+def required(node: Node, attribute: str) -> str:
+    value = node.get(attribute, "").strip()
+    if not value:
+        raise Fault(node, f"<{node.tag!s}> needs the attribute {attribute!r}")
+    return value
+
+
+class Document:
+    """A parsed file. No entity is expanded, and no DTD is loaded."""
+
+    def __init__(self, file: ftx.InputFile, draft: ftx.Draft) -> None:
+        self.file = file
+        self.draft = draft
+        self._said: set[str] = set()
+        declared = _DECLARED.match(file.head)
+        self.root = self._parse(file.text(declared[1] if declared else None))
+        if namespace := etree.QName(self.root).namespace:
+            self.warn_once(self.root, f"MEF has no XML namespace; {namespace!r} is ignored")
+            for node in self.root.iter(f"{{{namespace}}}*"):
+                node.tag = etree.QName(node).localname
+        for text in self.root.xpath("//text()[normalize-space()][not(parent::label)]"):
+            if words := text.strip():
+                self.warn_once(text.getparent(), f"the stray text {words[:40]!r} is ignored")
+
+    def _parse(self, text: str) -> Node:
+        for match in _ENTITY.finditer(text):
+            if match[1]:
+                message = "XML entities are refused; write the text out, or use <include file=...>"
+                line = text.count("\n", 0, match.start()) + 1
+                raise ftx.ModelError(ftx.Diagnostic(message, self.file.at(line)))
+            if match[2]:  # the root element, after which none can be declared
+                break
+        # The text is decoded, so its declaration no longer applies. Lines keep their numbers.
+        text = _BEFORE_ROOT.sub(lambda match: "\n" * match[0].count("\n"), text)
+        parser = etree.XMLParser(
+            encoding="utf-8",
+            resolve_entities=False,
+            load_dtd=False,
+            no_network=True,
+            remove_comments=True,
+            remove_pis=True,
+            huge_tree=True,
+        )
+        try:
+            root = etree.fromstring(text.encode("utf-8"), parser)
+        except etree.XMLSyntaxError as error:
+            reason, line = re.sub(r",? line \d+, column \d+$", "", error.msg or ""), error.lineno
+        else:
+            # With an external DTD, libxml2 only warns of an unknown entity, and drops it.
+            dropped = [entry for entry in parser.error_log if "ENTITY" in entry.type_name]
+            if not dropped:
+                return root
+            reason, line = dropped[0].message, dropped[0].line
+        message = f"this is not well-formed XML: {reason.strip()}"
+        raise ftx.ModelError(ftx.Diagnostic(message, self.file.at(line or 1)))
+
+    def at(self, node: Node) -> ftx.Source:
+        return ftx.Source(self.file.name, node.sourceline)
+
+    def record(self, fault: Fault) -> None:
+        self.draft.error(str(fault), self.at(fault.node))
+
+    def warn(self, node: Node, message: str) -> None:
+        self.draft.warn(message, self.at(node))
+
+    def warn_once(self, node: Node, message: str, habit: str | None = None) -> None:
+        """For a habit of the file's writer, which would otherwise fill the screen."""
+        if (habit or message) not in self._said:
+            self._said.add(habit or message)
+            self.warn(node, message)
+
+    def dialect(self, node: Node, what: str, reading: str) -> None:
+        self.warn_once(node, f"{what} is not standard MEF; {reading}")
+
+    def expect_attributes(self, node: Node, *known: str) -> None:
+        for name in node.keys():
+            if name not in known:
+                self.warn_once(node, f"the attribute {name!r} of <{node.tag!s}> is ignored")

@@ -1,0 +1,59 @@
+"""The reader's second pass: from definitions to the model's elements."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import ftx
+from ftx_openpsa.document import Fault, Node
+from ftx_openpsa.outline import Definition, Outline, read_notes
+from ftx_openpsa.references import References
+from ftx_openpsa.terms import TermReader, unit_of
+
+
+def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
+    outline = Outline(files, draft, options["openpsa.outside_includes"])
+    references = References(outline.definitions, draft)
+    for definition in references.definitions:
+        terms = TermReader(definition.place, references, options)
+        draft.add(_element(definition, terms))
+    references.declare_the_rest()
+
+
+def _element(definition: Definition, terms: TermReader) -> ftx.Element:
+    """After a fault the element gets harmless content, so that its users are not at fault too."""
+    kind, name, _, private, node, place = definition
+    document = place.document
+    document.expect_attributes(node, "name", "role", *["unit"] * (kind is ftx.Parameter))
+    details, content = read_notes(document, node)
+    details["source"] = document.at(node)
+    if place.container:
+        details |= {"container": place.container, "private": private}
+    try:
+        return _with_content(definition, content, terms, details)
+    except Fault as fault:
+        document.record(fault)
+    if kind is ftx.Gate:
+        return ftx.Gate(name, False, **details)
+    return ftx.Parameter(name, ftx.TIME, **details) if kind is ftx.Parameter else ftx.BasicEvent(name, **details)
+
+
+def _with_content(
+    definition: Definition, content: list[Node], terms: TermReader, details: ftx.Details
+) -> ftx.Element:
+    kind, name, node = definition.kind, definition.name, definition.node
+    what = {ftx.Gate: "formula", ftx.HouseEvent: "constant"}.get(kind, "expression")
+    if len(content) > 1:
+        raise Fault(content[1], f"{kind.kind} {name!r} has more than one {what}")
+    if kind is ftx.HouseEvent:
+        return ftx.HouseEvent(name, bool(content) and terms.constant(content[0]), **details)
+    if kind is ftx.BasicEvent:
+        return ftx.BasicEvent(name, terms.expression(content[0]) if content else None, **details)
+    if not content:
+        raise Fault(node, f"{kind.kind} {name!r} has no {what}")
+    if kind is ftx.Gate:
+        formula = terms.formula(content[0])
+        return ftx.Gate(name, False if formula is None else formula, **details)
+    value = terms.expression(content[0])
+    # Validation leaves alone what depends on time.
+    return ftx.Parameter(name, ftx.TIME if value is None else value, unit_of(node), **details)

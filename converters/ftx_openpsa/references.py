@@ -1,0 +1,87 @@
+"""Turns the names that a file uses into references to what it defines."""
+
+from __future__ import annotations
+
+import ftx
+from ftx_openpsa.document import Fault, Node, required
+from ftx_openpsa.names import unescape_name
+from ftx_openpsa.outline import Definition, Place
+from ftx_openpsa.scope import Namespace
+from ftx_openpsa.vocabulary import EVENT_TAGS
+
+_MOST_SUGGESTIONS = 25  # each one scans every name
+
+
+class References:
+    """Every definition that counts, and the uses made of them so far."""
+
+    def __init__(self, definitions: list[Definition], draft: ftx.Draft) -> None:
+        self._draft = draft
+        self._events: Namespace[Definition] = Namespace()
+        self._parameters: Namespace[Definition] = Namespace()
+        self._used: set[str] = set()
+        self._undeclared: dict[str, ftx.Source] = {}
+        latest: dict[tuple[type, str], Definition] = {}
+        for new in definitions:
+            if (old := latest.get((new.kind, new.name))) is not None:
+                new.place.document.warn(
+                    new.node,
+                    f"{new.kind.kind} {new.name!r} is also defined at "
+                    f"{old.place.document.at(old.node)}; as MEF says, only the last one counts",
+                )
+            latest[new.kind, new.name] = new
+        self.definitions = list(latest.values())
+        for d in definitions:
+            namespace = self._parameters if d.kind is ftx.Parameter else self._events
+            namespace.define(d.spelling, d.place.path, d.private, latest[d.kind, d.name])
+
+    def event(self, node: Node, place: Place) -> ftx.Reference:
+        tag = node.get("type", "").strip() if node.tag == "event" else str(node.tag)
+        if tag and tag not in EVENT_TAGS:
+            raise Fault(node, f"an event's type is one of {', '.join(EVENT_TAGS)}, not {tag!r}")
+        name, found = _resolve(self._events, node, place)
+        source = place.document.at(node)
+        self._used.add(name)
+        if found is None:
+            if tag in ("", "basic-event"):
+                self._undeclared.setdefault(name, source)
+        elif tag and found.kind is not EVENT_TAGS[tag]:
+            message = f"{name!r} is a {found.kind.kind}, but is used here as <{tag}>"
+            place.document.record(Fault(node, message))
+        return ftx.Reference(name, source)
+
+    def parameter(self, node: Node, place: Place, unit: str | None) -> ftx.ParameterReference:
+        name, _ = _resolve(self._parameters, node, place)
+        return ftx.ParameterReference(name, unit, place.document.at(node))
+
+    def declare_the_rest(self) -> None:
+        """MEF lets a basic event go undeclared, so it gets a definition with no probability.
+
+        But a name that is close to an event which nothing uses is a slip, and stays an error.
+        """
+        events = [d for d in self.definitions if d.kind is not ftx.Parameter]
+        names = [d.name for d in events]
+        unused = [d.name for d in events if d.kind is not ftx.Gate and d.name not in self._used]
+        for number, (name, source) in enumerate(self._undeclared.items()):
+            hint = ""
+            if number < _MOST_SUGGESTIONS:
+                if ftx.closest(name, unused, similarity=0.7):
+                    continue
+                hint = ftx.did_you_mean(name, names)
+            warning = f"{name!r} is never defined, so it is a basic event with no probability{hint}"
+            self._draft.assume(ftx.BasicEvent(name, source=source), warning)
+
+
+def _resolve(
+    namespace: Namespace[Definition], node: Node, place: Place
+) -> tuple[str, Definition | None]:
+    spelling = required(node, "name")
+    found = namespace.resolve(spelling, place.path)
+    if found is None:
+        return unescape_name(spelling), None
+    if len(place.path) > 1 and found.place.path[: len(place.path)] != place.path:
+        other = namespace.enclosing(spelling, place.path)
+        if other is not None and other is not found:
+            message = f"{spelling!r} is taken as {found.name!r}, not {other.name!r}; a full path is clearer"
+            place.document.warn(node, message)
+    return found.name, found

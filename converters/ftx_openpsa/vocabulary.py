@@ -1,0 +1,43 @@
+"""MEF's tags, and the attributes in which ftx keeps what MEF has no place for."""
+
+from __future__ import annotations
+
+import ftx
+
+EVENT_TAGS: dict[str, type[ftx.Element]] = {
+    "gate": ftx.Gate,
+    "basic-event": ftx.BasicEvent,
+    "house-event": ftx.HouseEvent,
+}
+TAG_OF_KIND = {kind: tag for tag, kind in EVENT_TAGS.items()} | {ftx.Parameter: "parameter"}
+
+_SPELLING = {"glm": "GLM", "weibull": "Weibull", "time": "system-mission-time"}
+TAG_OF_OPERATOR = {n: _SPELLING.get(n, n.replace("_", "-")) for n in sorted(ftx.OPERATOR_NAMES)}
+OPERATOR_OF_TAG = {tag: name for name, tag in TAG_OF_OPERATOR.items()}
+
+CONNECTIVE_TAGS = frozenset("and or not xor iff nand nor imply atleast cardinality".split())
+
+UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit", "demands")
+
+MISSION_TIME = "ftx-mission-time"
+TOP = "ftx-top-"  # followed by a number, since an attribute's name must be unique
+IMPLICIT = "ftx-implicit"  # on a fault tree that is there only because gates must be in one
+
+_EVENT_TREES = "event trees are not supported"
+_EXTERN = "ftx never loads a library; write the function as an expression"
+REFUSED = {
+    "define-CCF-group": "common-cause groups are not supported",
+    "define-substitution": "substitutions are not supported",
+    "define-alignment": "alignments are not supported",
+    "define-event-tree": _EVENT_TREES,
+    "define-initiating-event": _EVENT_TREES,
+    "define-initiating-event-group": _EVENT_TREES,
+    "define-consequence": _EVENT_TREES,
+    "define-consequence-group": _EVENT_TREES,
+    "define-rule": _EVENT_TREES,
+    "test-initiating-event": _EVENT_TREES,
+    "test-functional-event": _EVENT_TREES,
+    "define-extern-library": _EXTERN,
+    "define-extern-function": _EXTERN,
+    "extern-function": _EXTERN,
+}

@@ -1,0 +1,206 @@
+"""Writes a model as one MEF file."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from lxml import etree
+
+import ftx
+from ftx_openpsa import vocabulary
+from ftx_openpsa.dialects import in_dialect
+from ftx_openpsa.document import Node
+from ftx_openpsa.names import escape_name, escape_text
+from ftx_openpsa.scope import Namespace, Path
+from ftx_openpsa.vocabulary import TAG_OF_KIND, TAG_OF_OPERATOR
+
+
+def write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -> bytes:
+    root = _Writer(model, conversion, options["openpsa.dialect"]).root
+    return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
+
+
+def _add_notes(node: Node, label: str, attributes: Sequence[ftx.Attribute]) -> None:
+    """The label and the attributes go first, whatever the node holds by now."""
+    if attributes:
+        node.insert(0, holder := etree.Element("attributes"))
+        for name, value, kind in attributes:
+            item = etree.SubElement(holder, "attribute", name=escape_name(name), value=escape_text(value))
+            if kind is not None:
+                item.set("type", escape_text(kind))
+    if label:
+        node.insert(0, etree.Element("label"))
+        node[0].text = escape_text(label)
+
+
+def _add_term(parent: Node, root: Any, expand: Callable[[Node, Any], Iterable[tuple[Node, Any]]]) -> None:
+    """Top-down, since a part that a term shares is written out at each use."""
+    queue = [(parent, root)]
+    for holder, term in queue:
+        queue += expand(holder, term)
+
+
+class _Writer:
+    def __init__(self, model: ftx.Model, conversion: ftx.Conversion, dialect: str) -> None:
+        self._model = model
+        self._conversion = conversion
+        self._dialect = dialect
+        self.root = etree.Element("opsa-mef")
+        self._holders: dict[Path, Node] = {}
+        self._implicit: Node | None = None
+        self._events: Namespace[str] = Namespace()
+        self._parameters: Namespace[str] = Namespace()
+        self._spelling: dict[int, tuple[Path, str, bool]] = {}
+        self._path: Path = ()  # of the definition being written
+        self._data = etree.Element("model-data")
+
+        for path in sorted(model.containers, key=len):
+            self._add_container(model.containers[path])
+        definitions = [e for e in model.elements() if not isinstance(e, ftx.Container)]
+        for element in definitions:
+            self._declare(element)
+        for element in definitions:
+            self._add_definition(element)
+        if len(self._data):
+            self.root.append(self._data)
+        if model.name:
+            self.root.set("name", escape_name(model.name))
+        _add_notes(self.root, model.label, [*model.attributes, *self._settings()])
+
+    def _settings(self) -> list[ftx.Attribute]:
+        model = self._model
+        settings = []
+        if model.mission_time is not None:
+            settings.append(ftx.Attribute(vocabulary.MISSION_TIME, repr(float(model.mission_time))))
+            if model.depends_on_time(model.events):
+                how = "the mission time is an attribute that only ftx reads; give it to other tools"
+                self._conversion.rewrite(None, how)
+        used = {name for gate in model.gates for name in model.inputs(gate)}
+        unused = tuple(name for name in model.gates if name not in used)
+        # Containers reorder the gates, and with them the tops that a reader would find.
+        one_holder = len({model.gates[name].container for name in unused}) <= 1
+        if model.tops != unused or not one_holder:
+            settings += [ftx.Attribute(f"{vocabulary.TOP}{i + 1}", t) for i, t in enumerate(model.tops)]
+        return settings
+
+    def _add_container(self, container: ftx.Container) -> None:
+        outer = container.container
+        parent, tag = (self._holders[outer], "define-component") if outer else (self.root, "define-fault-tree")
+        node = etree.SubElement(parent, tag, name=escape_name(container.name))
+        self._holders[container.path] = node
+        if outer:
+            self._set_role(node, container.private, outer)
+        elif container.private:
+            self._conversion.drop(container, "a fault tree cannot be private; its members say so")
+        _add_notes(node, container.label, container.attributes)
+
+    def _set_role(self, node: Node, private: bool, container: Path) -> None:
+        inherited = len(container) > 1 and self._model.containers[container].private
+        if private != inherited:
+            node.set("role", "private" if private else "public")
+
+    def _declare(self, element: ftx.Element) -> None:
+        prefix = ".".join((*element.container, ""))
+        local = element.name.removeprefix(prefix)
+        private = element.private and local not in ("", element.name)
+        if element.private and not private:
+            self._conversion.drop(element, "it is public, as its name does not start with its path")
+        local = local if private else element.name
+        spelling, path = escape_name(local), tuple(map(escape_name, element.container))
+        if spelling != local:
+            self._conversion.rewrite(element, f"its name is escaped as {spelling}")
+        self._spelling[id(element)] = path, spelling, private
+        self._namespace(element).define(spelling, path, private, element.name)
+
+    def _namespace(self, element: ftx.Element) -> Namespace[str]:
+        return self._parameters if isinstance(element, ftx.Parameter) else self._events
+
+    def _holder(self, element: ftx.Element) -> Node:
+        if element.container:
+            return self._holders[element.container]
+        if not isinstance(element, ftx.Gate):
+            return self._data
+        if self._implicit is None:
+            name = self._model.name or "model"
+            while (name,) in self._holders:
+                name += "_"
+            self._implicit = etree.SubElement(self.root, "define-fault-tree", name=escape_name(name))
+            _add_notes(self._implicit, "", [ftx.Attribute(vocabulary.IMPLICIT, "true")])
+        return self._implicit
+
+    def _add_definition(self, element: ftx.Element) -> None:
+        self._path, spelling, private = self._spelling[id(element)]
+        tag = f"define-{TAG_OF_KIND[type(element)]}"
+        node = etree.SubElement(self._holder(element), tag, name=spelling)
+        self._set_role(node, private, element.container)
+        _add_notes(node, element.label, element.attributes)
+        if isinstance(element, ftx.Gate):
+            formula = in_dialect(element.formula, self._dialect)
+            if formula != element.formula:
+                self._conversion.rewrite(element, f"other connectives, for {self._dialect.upper()}")
+            _add_term(node, formula, self._formula)
+        elif isinstance(element, ftx.HouseEvent):
+            etree.SubElement(node, "constant", value=str(element.state).lower())
+        else:
+            if isinstance(element, ftx.Parameter):
+                self._set_unit(node, element.unit, element)
+            for expression in element.terms():
+                _add_term(node, expression, self._expression)
+
+    def _set_unit(self, node: Node, unit: str | None, owner: ftx.Element | None) -> None:
+        if unit in vocabulary.UNITS:
+            node.set("unit", unit)
+        elif unit is not None:
+            self._conversion.drop(owner, f"MEF has no unit {unit!r}")
+
+    def _refer(self, parent: Node, target: ftx.Element) -> Node:
+        path, spelling, _ = self._spelling[id(target)]
+        for name in (spelling, ".".join((*path, spelling))):
+            if self._namespace(target).resolve(name, self._path) == target.name:
+                return etree.SubElement(parent, TAG_OF_KIND[type(target)], name=name)
+        message = (
+            f"in {'.'.join(self._path)!r}, a private namesake hides the {target.kind} "
+            f"{target.name!r}, and MEF has no way to refer to it; rename one"
+        )
+        raise ftx.FtxError(ftx.Diagnostic(message, target.source))
+
+    def _formula(self, parent: Node, formula: ftx.Formula | ftx.Reference) -> list[tuple[Node, Any]]:
+        if isinstance(formula, ftx.Reference):
+            self._refer(parent, self._model.events[formula.name])
+            return []
+        if not formula.arguments:
+            etree.SubElement(parent, "constant", value=formula.connective.value)
+            return []
+        node = etree.SubElement(parent, formula.connective.value)
+        for name, limit in (("min", formula.minimum), ("max", formula.maximum)):
+            if limit is not None:
+                node.set(name, str(limit))
+        return [(node, argument) for argument in formula.arguments]
+
+    def _expression(self, parent: Node, expression: Any) -> list[tuple[Node, Any]]:
+        if isinstance(expression, ftx.ParameterReference):
+            parameter = self._model.parameters[expression.name]
+            self._set_unit(self._refer(parent, parameter), expression.unit, parameter)
+            return []
+        if isinstance(expression, tuple):
+            tag, *parts = expression
+            node = etree.SubElement(parent, tag)
+            return [(node, part) for part in parts]
+        if not isinstance(expression, ftx.Operation):
+            etree.SubElement(parent, type(expression).__name__, value=repr(expression).lower())
+            return []
+        node = etree.SubElement(parent, TAG_OF_OPERATOR[expression.operator])
+        self._set_unit(node, expression.unit, None)
+        parts = list(expression.arguments)
+        if expression.operator == "switch":
+            parts = [*_pairs("case", parts[:-1]), parts[-1]]
+        elif expression.operator == "histogram":
+            parts = [parts[0], *_pairs("bin", parts[1:])]
+            if self._dialect == "scram":
+                self._conversion.lose(None, "SCRAM reads a histogram's values as weights")
+        return [(node, part) for part in parts]
+
+
+def _pairs(tag: str, parts: Sequence[Any]) -> list[tuple[str, Any, Any]]:
+    return [(tag, first, second) for first, second in zip(parts[::2], parts[1::2], strict=True)]

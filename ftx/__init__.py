@@ -1,0 +1,144 @@
+"""Fault trees: load or build a model, analyse it exactly, and move it between tools.
+
+This module is the whole public API, for users and for plugins alike; `ftx.cli` adds the parts
+that a plugin's command needs.
+"""
+
+from ftx.analysis import DEFAULT_TIME, analyze
+from ftx.descriptors import Command, Format, Option, Options, Solver, Transform
+from ftx.diagnostics import (
+    Diagnostic,
+    FtxError,
+    FtxWarning,
+    LimitError,
+    ModelError,
+    PluginError,
+    Source,
+    closest,
+    did_you_mean,
+)
+from ftx.files import InputFile, open_atomic
+from ftx.hookspecs import hookimpl
+from ftx.loading import load, loads
+from ftx.model.draft import Draft
+from ftx.model.elements import (
+    Attribute,
+    BasicEvent,
+    Container,
+    Details,
+    Element,
+    Event,
+    Gate,
+    HouseEvent,
+    Parameter,
+)
+from ftx.model.evaluation import Evaluator
+from ftx.model.expressions import (
+    TIME,
+    Expression,
+    Operation,
+    ParameterReference,
+    exponential,
+    glm,
+    lognormal,
+    periodic_test,
+    weibull,
+)
+from ftx.model.features import FEATURES, STATIC_FEATURES
+from ftx.model.formulas import Connective, Formula, Reference, all_of, any_of, atleast, cardinality
+from ftx.model.model import Model
+from ftx.model.operators import OPERATOR_NAMES
+from ftx.model.terms import fold, leaves, substitute, subterms
+from ftx.model.walk import children_first
+from ftx.registry import Registry, plugins
+from ftx.request import Request
+from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Point, Result
+from ftx.saving import Conversion, convert, save
+from ftx.solving import choose_solver, solve
+from ftx.tables import Table, printable
+from ftx.values import parse_boolean, parse_choice, parse_integer, parse_number, parse_size
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DEFAULT_TIME",
+    "FEATURES",
+    "OPERATOR_NAMES",
+    "STATIC_FEATURES",
+    "TIME",
+    "Analysis",
+    "Attribute",
+    "BasicEvent",
+    "Command",
+    "Connective",
+    "Container",
+    "Conversion",
+    "CutSet",
+    "CutSets",
+    "Details",
+    "Diagnostic",
+    "Draft",
+    "Element",
+    "Evaluator",
+    "Event",
+    "Expression",
+    "Format",
+    "Formula",
+    "FtxError",
+    "FtxWarning",
+    "Gate",
+    "HouseEvent",
+    "Importance",
+    "InputFile",
+    "LimitError",
+    "Model",
+    "ModelError",
+    "Node",
+    "Operation",
+    "Option",
+    "Options",
+    "Parameter",
+    "ParameterReference",
+    "PluginError",
+    "Point",
+    "Reference",
+    "Registry",
+    "Request",
+    "Result",
+    "Solver",
+    "Source",
+    "Table",
+    "Transform",
+    "all_of",
+    "analyze",
+    "any_of",
+    "atleast",
+    "cardinality",
+    "children_first",
+    "choose_solver",
+    "closest",
+    "convert",
+    "did_you_mean",
+    "exponential",
+    "fold",
+    "glm",
+    "hookimpl",
+    "leaves",
+    "load",
+    "loads",
+    "lognormal",
+    "open_atomic",
+    "parse_boolean",
+    "parse_choice",
+    "parse_integer",
+    "parse_number",
+    "parse_size",
+    "periodic_test",
+    "plugins",
+    "printable",
+    "save",
+    "solve",
+    "substitute",
+    "subterms",
+    "weibull",
+]

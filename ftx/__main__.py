@@ -1,0 +1,5 @@
+"""`python -m ftx`."""
+
+from ftx.cli.main import main
+
+main()

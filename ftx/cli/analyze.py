@@ -1,0 +1,43 @@
+"""`ftx analyze`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import ftx
+from ftx import cli
+
+
+@click.command("analyze")
+@cli.top_flag
+@cli.time_flag
+@cli.set_flag
+@click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one.")
+@click.option("--cut-sets", type=int, metavar="N", help="Count all, and list the N most probable.")
+@click.option("--cut-sets-csv", metavar="FILE", help="Write all cut sets to a CSV file.")
+@click.option("--cutoff", type=ftx.parse_number, metavar="P", help="Keep cut sets of P or more.")
+@click.option("--max-order", type=int, metavar="K", help="Keep cut sets of at most K events.")
+@click.option("--prime-implicants", is_flag=True, help="Give prime implicants as the cut sets.")
+@click.option("--approximations", is_flag=True, help="Add the rare-event and min-cut values.")
+@click.option("--importance", is_flag=True, help="Add six importance measures of every event.")
+@click.option("--gates", is_flag=True, help="Add the values of every gate and event.")
+@cli.json_flag
+@cli.model_arguments
+def command(model: ftx.Model, as_json: bool, cut_sets_csv: str | None, **question: Any) -> None:
+    """Compute the probability of each top and, on request, its cut sets and importance.
+
+    Several files make one model. The file - is standard input.
+    """
+    if cut_sets_csv and question["cut_sets"] is None:
+        question["cut_sets"] = 0
+    with cli.progress("Solving"):
+        analysis = ftx.analyze(model, **question)
+        if cut_sets_csv:
+            analysis.save_cut_sets(cut_sets_csv)
+    cli.warn(analysis.warnings)
+    if as_json:
+        cli.print_json(analysis.to_dict())
+    else:
+        click.echo(analysis)

@@ -1,0 +1,77 @@
+"""Arguments and flags that several commands share."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any
+
+import click
+
+import ftx
+from ftx.cli.output import warn
+
+
+def _numbers(text: str) -> list[float]:
+    return [ftx.parse_number(part) for part in text.split(",")]
+
+
+NUMBERS = click.types.FuncParamType(_numbers)
+"""The type of a flag that takes numbers separated by commas."""
+
+
+def _assignments(split: Callable[[str], tuple[str, str, str]]) -> Callable[..., dict[str, str]]:
+    def parse(_context: click.Context, flag: click.Option, texts: Sequence[str]) -> dict[str, str]:
+        pairs = [split(text) for text in texts]
+        for text, (name, equals, _) in zip(texts, pairs, strict=True):
+            if not (name and equals):
+                raise click.BadParameter(f"expected {flag.metavar}, not {text!r}")
+        return {name: value for name, _, value in pairs}
+
+    return parse
+
+
+option_flag = click.option(
+    "--option",
+    "options",
+    multiple=True,
+    metavar="PLUGIN.KEY=VALUE",
+    callback=_assignments(lambda text: text.partition("=")),
+    help="Set a plugin's option. 'ftx plugins' lists them.",
+)
+set_flag = click.option(
+    "--set",
+    multiple=True,
+    metavar="NAME=VALUE",
+    callback=_assignments(lambda text: text.rpartition("=")),  # a name may hold "="
+    help="Override a parameter, an event's probability or a house event.",
+)
+top_flag = click.option(
+    "--top",
+    multiple=True,
+    metavar="NAME",
+    callback=lambda _context, _flag, names: names or None,
+    help="Solve this gate or event. Default: all tops.",
+)
+time_flag = click.option(
+    "--time",
+    type=NUMBERS,
+    metavar="T[,T...]",
+    help="Mission time, or several. Default: the model's, else 8760.",
+)
+json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def model_arguments(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds `MODEL...`, `--from` and `--option`. The command gets `model` and `options`."""
+
+    @click.argument("paths", metavar="MODEL...", nargs=-1, required=True)
+    @click.option("--from", "format", metavar="FORMAT", help="The format of the input.")
+    @option_flag
+    @wraps(command)
+    def run(paths: Sequence[str], format: str | None, options: dict[str, str], **rest: Any) -> None:
+        model = ftx.load(*paths, format=format, options=options)
+        warn([*ftx.plugins().warnings, *model.warnings])
+        command(model=model, options=options, **rest)
+
+    return run

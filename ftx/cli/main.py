@@ -1,0 +1,101 @@
+"""The `ftx` command: finds the subcommand, and turns failures into messages and exit statuses."""
+
+from __future__ import annotations
+
+import gc
+import importlib
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from functools import partial
+from typing import Any, NoReturn
+
+import click
+
+import ftx
+from ftx.cli.output import warn
+
+_BUILT_IN = {
+    "analyze": "Compute probability, cut sets and importance.",
+    "check": "Validate a model and say what is in it.",
+    "convert": "Write a model in another format.",
+    "plugins": "List formats, solvers and options.",
+}
+
+
+def _load(name: str) -> click.Command:
+    command: click.Command = importlib.import_module(f"ftx.cli.{name}").command
+    return command
+
+
+def _commands() -> dict[str, ftx.Command]:
+    own = (ftx.Command(name=n, description=d, load=partial(_load, n)) for n, d in _BUILT_IN.items())
+    return dict(sorted({**ftx.plugins().commands, **{c.name: c for c in own}}.items()))
+
+
+class _Group(click.Group):
+    """Loads only the command that runs."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_commands())
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        commands = _commands()
+        if cmd_name not in commands:
+            warn(ftx.plugins().warnings)
+            ctx.fail(f"there is no command {cmd_name!r}{ftx.did_you_mean(cmd_name, commands)}")
+        with ftx.plugins().blame(commands[cmd_name]):
+            return commands[cmd_name].load()
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl([(name, c.description) for name, c in _commands().items()])
+
+    def invoke(self, ctx: click.Context) -> Any:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ftx.FtxWarning)  # commands print these themselves
+            try:
+                return super().invoke(ctx)
+            except ftx.FtxError as error:
+                warn(error.warnings)
+                for fault in error.errors:
+                    click.echo(ftx.printable(f"{fault.source or 'ftx'}: {fault.message}"), err=True)
+                ctx.exit(error.exit_status)
+            except MemoryError:
+                click.echo("ftx: out of memory", err=True)
+                ctx.exit(ftx.LimitError.exit_status)
+            except KeyboardInterrupt:
+                click.echo("ftx: interrupted", err=True)
+                ctx.exit(130)
+            except BrokenPipeError:
+                _discard_output()
+                ctx.exit(141)
+            except OSError as error:
+                _discard_output()
+                click.echo(f"ftx: {error}", err=True)
+                ctx.exit(ftx.FtxError.exit_status)
+
+
+def _discard_output() -> None:
+    """Python would try the failed write again as it exits, and print a traceback."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.group(cls=_Group, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(ftx.__version__, prog_name="ftx")
+def group() -> None:
+    """Analyse fault trees exactly, and move them between tools.
+
+    Exit status: 0 done, 1 a comparison disagreed, 2 bad input or usage, 3 a limit was reached.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """The entry point of the installed command."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    sys.set_int_max_str_digits(0)  # a count of cut sets can have more than 4,300 digits
+    gc.set_threshold(200_000, 50, 50)  # a model is many objects with no cycles
+    group.main(arguments, prog_name="ftx")

@@ -1,0 +1,53 @@
+"""Results go to standard output; warnings and progress go to standard error."""
+
+from __future__ import annotations
+
+import sys
+import threading
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+
+import click
+
+import ftx
+
+
+def warn(warnings: Iterable[ftx.Diagnostic]) -> None:
+    """Print warnings, each at most once in a command."""
+    context = click.get_current_context(silent=True)
+    shown = context.meta.setdefault("ftx.warnings", set()) if context else set()
+    for warning in warnings:
+        if warning not in shown:
+            shown.add(warning)
+            place = f"{warning.source}: " if warning.source else ""
+            click.echo(ftx.printable(f"{place}warning: {warning.message}"), err=True)
+
+
+def print_json(document: object) -> None:
+    """Print strict JSON: ASCII, with no NaN or Infinity."""
+    import json
+
+    click.echo(json.dumps(document, indent=1, allow_nan=False))
+
+
+@contextmanager
+def progress(message: str) -> Iterator[None]:
+    """Show a spinner on a terminal, once the work has gone on for a while."""
+    if not sys.stderr.isatty():
+        yield
+        return
+
+    def show() -> None:
+        from rich.console import Console
+        from rich.text import Text
+
+        spinner.enter_context(Console(stderr=True).status(Text(message)))
+
+    with ExitStack() as spinner:
+        timer = threading.Timer(0.5, show)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()

@@ -1,0 +1,52 @@
+"""`ftx plugins`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import click
+
+import ftx
+from ftx import cli
+
+
+def _facts(registry: ftx.Registry, offer: Any) -> dict[str, Any]:
+    facts = {"name": offer.name, "plugin": registry.owner(offer)}
+    if isinstance(offer, ftx.Format):
+        facts["can"] = [verb for verb in ("read", "write") if getattr(offer, verb)]
+        facts["suffixes"] = list(offer.suffixes)
+    elif isinstance(offer, ftx.Solver):
+        facts |= {"features": sorted(offer.features), "measures": sorted(offer.measures)}
+    elif isinstance(offer, ftx.Option):
+        default = offer.default
+        facts["default"] = default if isinstance(default, int | float | None) else str(default)
+    return {**facts, "description": offer.description}
+
+
+def _table(title: str, offers: Sequence[dict[str, Any]]) -> str:
+    def cell(value: object) -> str:
+        if isinstance(value, list):
+            return ", ".join(value)
+        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+    shown = [key for key in offers[0] if key not in ("features", "measures")]
+    return ftx.Table(title, shown, [[cell(o[key]) for key in shown] for o in offers]).as_text()
+
+
+@click.command("plugins")
+@cli.json_flag
+def command(as_json: bool) -> None:
+    """List what the installed plugins offer, and any plugin that did not load."""
+    registry = ftx.plugins()
+    listing = {
+        kind: [_facts(registry, offer) for offer in getattr(registry, kind).values()]
+        for kind in ("formats", "solvers", "transforms", "commands", "options")
+    }
+    if as_json:
+        cli.print_json({"schema": 1, **listing, "failures": registry.failures})
+        return
+    tables = [_table(kind.capitalize(), offers) for kind, offers in listing.items() if offers]
+    if registry.failures:
+        tables.append(ftx.Table("Did not load", (), list(registry.failures.items())).as_text())
+    click.echo("\n\n".join(tables))

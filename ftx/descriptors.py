@@ -1,0 +1,82 @@
+"""What hooks return: small descriptions of what a plugin offers."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence, Set
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import click
+
+    from ftx.files import InputFile
+    from ftx.model.draft import Draft
+    from ftx.model.model import Model
+    from ftx.request import Request
+    from ftx.results import Result
+    from ftx.saving import Conversion
+
+Options = Mapping[str, Any]
+"""The parsed value, or else the default, of every option, by its `PLUGIN.KEY`."""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Format:
+    """A file format. `read` gets all of a model's files in this format at once.
+
+    `write` gets a model within `features`, and tells the `Conversion` what it rewrote or lost.
+    """
+
+    name: str
+    description: str
+    suffixes: Sequence[str] = ()
+    features: Set[str] = frozenset()
+    detect: Callable[[InputFile], bool] | None = None
+    read: Callable[[Sequence[InputFile], Draft, Options], None] | None = None
+    write: Callable[[Model, Conversion, Options], str | bytes] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Solver:
+    """A way to compute `measures` on models within `features`: one result for each target.
+
+    Of the solvers that fit, the one with the highest `priority` is chosen. One whose priority is
+    `None` runs only when named. `declines` may give a further reason why it does not fit.
+    """
+
+    name: str
+    description: str
+    solve: Callable[[Model, Request], Iterable[Result]]
+    features: Set[str] = frozenset()
+    measures: Set[str] = frozenset({"probability"})
+    priority: int | None = None
+    declines: Callable[[Model, Request], str | None] | None = None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Transform:
+    """Gives an equivalent model that is free of the features in `removes`."""
+
+    name: str
+    description: str
+    removes: Set[str]
+    apply: Callable[[Model, Options], Model]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Command:
+    """A subcommand. `load` runs only when the command does, so `ftx --help` stays quick."""
+
+    name: str
+    description: str
+    load: Callable[[], click.Command]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Option:
+    """A setting named `PLUGIN.KEY`. `parse` raises `ValueError` for a bad value."""
+
+    name: str
+    description: str
+    parse: Callable[[Any], Any]
+    default: Any = None

@@ -1,0 +1,95 @@
+"""Errors and warnings, each with its place."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Source:
+    """Where something was written."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}:{self.line}"
+
+
+@dataclass(frozen=True, slots=True)
+class Diagnostic:
+    """What is wrong and how to mend it."""
+
+    message: str
+    source: Source | None = None
+
+    def __str__(self) -> str:
+        return f"{self.source}: {self.message}" if self.source else self.message
+
+
+class FtxWarning(UserWarning):
+    """The category under which `load`, `analyze` and `save` pass their warnings to Python."""
+
+
+class FtxError(Exception):
+    """Bad input or usage. `errors` holds every fault found, not only the first."""
+
+    exit_status = 2
+
+    def __init__(self, *errors: Diagnostic | str, warnings: Iterable[Diagnostic] = ()) -> None:
+        super().__init__(*errors)
+        self.errors = tuple(Diagnostic(e) if isinstance(e, str) else e for e in errors)
+        self.warnings = tuple(warnings)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.errors))
+
+
+class ModelError(FtxError):
+    """A model, or the file it came from, is not valid."""
+
+
+class PluginError(FtxError):
+    """A plugin broke its contract."""
+
+
+class LimitError(FtxError):
+    """The work needs more than its budget allows."""
+
+    exit_status = 3
+
+
+def in_file_order(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:
+    """Sort by place, and drop repeats."""
+    return sorted(
+        dict.fromkeys(diagnostics),
+        key=lambda d: (d.source.file, d.source.line or 0) if d.source else ("", 0),
+    )
+
+
+def emit(diagnostics: Iterable[Diagnostic]) -> None:
+    """Raise Python warnings at the line that called our caller."""
+    for diagnostic in diagnostics:
+        warnings.warn(str(diagnostic), FtxWarning, stacklevel=3)
+
+
+def closest(name: str, known: Iterable[str], similarity: float = 0.6) -> str | None:
+    """The known name that `name` is most likely a slip for, if any."""
+    import difflib
+
+    folded = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=similarity)
+    if matches:
+        return folded[matches[0]]
+    # A private element's name starts with its containers.
+    return next((full for key, full in folded.items() if key.endswith(f".{name.casefold()}")), None)
+
+
+def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:
+    """The tail of a message about an unknown name: a suggestion, or else the given advice."""
+    match = closest(name, known)
+    if match is not None:
+        return f"; did you mean {match!r}?"
+    return f"; {otherwise}" if otherwise else ""

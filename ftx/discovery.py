@@ -1,0 +1,65 @@
+"""Finds the entry points of the group `ftx`."""
+
+from __future__ import annotations
+
+import os
+import sys
+from collections.abc import Iterator
+from importlib.machinery import PathFinder
+
+GROUP = "ftx"
+
+
+def entry_points() -> dict[str, list[str]]:
+    """Each plugin's name, and the `module` or `module:object` of all that claim that name."""
+    found: dict[str, list[str]] = {}
+    for name, target in _from_folders() if _only_folders() else _from_metadata():
+        target = target.partition("[")[0].strip()
+        if target not in found.setdefault(name, []):
+            found[name].append(target)
+    return dict(sorted(found.items()))
+
+
+def _only_folders() -> bool:
+    """Whether packages are installed the usual way: in no zip file, behind no special finder."""
+    finders = [f for f in sys.meta_path if hasattr(f, "find_distributions")]
+    return finders == [PathFinder] and not any(
+        os.path.isfile(path) or path.endswith(".egg") for path in map(str, sys.path)
+    )
+
+
+def _from_metadata() -> Iterator[tuple[str, str]]:
+    from importlib.metadata import entry_points
+
+    return ((point.name, point.value) for point in entry_points(group=GROUP))
+
+
+def _from_folders() -> Iterator[tuple[str, str]]:
+    """The same as `_from_metadata`, whose imports alone are a quarter of a small tree's run."""
+    seen = set()
+    for folder in sys.path:
+        try:
+            entries = sorted(os.listdir(folder or "."))
+        except OSError:
+            continue
+        for entry in entries:
+            stem, _, suffix = entry.lower().rpartition(".")
+            project = stem.partition("-")[0].replace(".", "_")
+            if suffix in ("dist-info", "egg-info") and project not in seen:
+                seen.add(project)
+                yield from _from_file(os.path.join(folder, entry, "entry_points.txt"))
+
+
+def _from_file(path: str) -> Iterator[tuple[str, str]]:
+    try:
+        with open(path, encoding="utf-8", errors="replace") as stream:
+            lines = [line.strip() for line in stream]
+    except OSError:
+        return
+    inside = False
+    for line in lines:
+        if line.startswith("["):
+            inside = line == f"[{GROUP}]"
+        elif inside and "=" in line and not line.startswith(("#", ";")):
+            name, _, target = line.partition("=")
+            yield name.strip(), target.strip()

@@ -1,0 +1,89 @@
+"""Lays results out as tables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Result
+from ftx.tables import Cell, Table, format_cell
+
+_DIGITS = 12
+
+
+def as_text(analysis: Analysis) -> str:
+    return "\n\n".join(table.as_text() for table in _tables(analysis))
+
+
+def as_html(analysis: Analysis) -> str:
+    tables = list(_tables(analysis))
+    if analysis.warnings:
+        tables.append(Table("Warnings", (), [[str(warning)] for warning in analysis.warnings]))
+    return "\n".join(table.as_html() for table in tables)
+
+
+def _tables(analysis: Analysis) -> Iterator[Table]:
+    conventions: dict[tuple[str, str], None] = {}
+    for result in analysis:
+        yield _headline(result)
+        if result.curve and len(result.curve) > 1:
+            yield Table(f"Curve of {result.target}", ("time", "probability"), result.curve, _DIGITS)
+        if result.gates:
+            yield _nodes(f"Gates under {result.target}", "gate", result.gates)
+        if result.events:
+            yield _nodes(f"Events under {result.target}", "event", result.events)
+        if result.cut_sets is not None:
+            yield from _cut_sets(result, result.cut_sets)
+        if result.importance:
+            yield _importance(result.target, result.importance)
+        conventions |= dict.fromkeys(result.conventions.items())
+    if conventions:
+        yield Table("Conventions", (), [(name.replace("_", " "), text) for name, text in conventions])
+
+
+def _headline(result: Result) -> Table:
+    standing = "exact" if result.exact else "approximate"
+    rows: list[tuple[Cell, Cell]] = [
+        ("probability", f"{format_cell(float(result.probability), _DIGITS)} ({standing})")
+    ]
+    if result.bounds:
+        rows.append(("bounds", " to ".join(format_cell(b, _DIGITS) for b in result.bounds)))
+    for name, value in (result.approximations or {}).items():
+        rows.append((name.replace("_", " "), f"{format_cell(value, _DIGITS)} (approximate)"))
+    rows += [("time", float(result.time)), ("solver", result.solver)]
+    return Table(result.target, (), rows, _DIGITS)
+
+
+def _nodes(title: str, heading: str, nodes: Mapping[str, Node]) -> Table:
+    shown = [f for f in Node._fields if any(getattr(n, f) is not None for n in nodes.values())]
+    rows = [[name, *(getattr(node, f) for f in shown)] for name, node in nodes.items()]
+    return Table(title, (heading, *shown), rows, _DIGITS)
+
+
+def _cut_sets(result: Result, family: CutSets) -> Iterator[Table]:
+    primes = "prime_implicants" in result.conventions
+    kind = "Prime implicants" if primes else "Minimal cut sets"
+    title = f"{kind} of {result.target}: {family.count:,}"
+    yield Table(title, ("order", "count"), list(family.by_order.items()))
+    if family.listed:
+        rows = [(i + 1, c.probability, c.order, _product(c)) for i, c in enumerate(family.listed)]
+        title = "All of them" if len(rows) == family.count else f"The {len(rows):,} most probable"
+        yield Table(title, ("rank", "probability", "order", "events"), rows)
+
+
+def _product(cut_set: CutSet) -> str:
+    def quoted(name: str) -> str:
+        return repr(name) if name.startswith(("~", "(", "'")) or " & " in name else name
+
+    names = [*map(quoted, cut_set.events), *(f"~{quoted(name)}" for name in cut_set.negated)]
+    return " & ".join(names) or "(no failure is needed)"
+
+
+def _importance(target: str, importance: Mapping[str, Importance]) -> Table:
+    def rank(name: str) -> tuple[float, float]:
+        values = importance[name].criticality, importance[name].birnbaum
+        first, second = (-abs(float(f"{v:.9g}")) if v == v else 0.0 for v in values)
+        return first, second
+
+    headings = ("event", "Birnbaum", "criticality", "diagnostic", "Fussell-Vesely", "RAW", "RRW")
+    rows = [(name, *importance[name]) for name in sorted(importance, key=rank)]
+    return Table(f"Importance for {target}", headings, rows)

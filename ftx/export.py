@@ -1,0 +1,48 @@
+"""Results as CSV."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+from collections.abc import Iterable, Sequence
+from functools import cache
+
+from ftx.diagnostics import FtxError, LimitError
+from ftx.files import PathLike, open_atomic
+from ftx.results import CutSet, Result
+
+MOST_ROWS = 10**9
+_MOST_SORTED = 10**6  # beyond this, rows are streamed so that memory stays flat
+
+
+def as_cell(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula: it gets a leading apostrophe."""
+    return f"'{text}" if re.match(r"[\s\x00-\x1f]*[=+\-@']|[\t\r]", text) else text
+
+
+def save_cut_sets(results: Sequence[Result], path: PathLike) -> None:
+    """Each event has a cell of its own, so no name needs a separator. The last `negated` events
+    of a row are the negated ones of a prime implicant."""
+    families = {r.target: r.cut_sets for r in results if r.cut_sets is not None}
+    if len(families) < len(results):
+        raise FtxError("there are no cut sets to save; pass cut_sets to analyze")
+    if (total := sum(family.count for family in families.values())) > MOST_ROWS:
+        raise LimitError(
+            f"{total:,} cut sets are too many to write (the limit is {MOST_ROWS:,}); "
+            "narrow them with --cutoff or --max-order"
+        )
+    widest = max((order for family in families.values() for order in family.by_order), default=0)
+    cell = cache(as_cell)
+    with open_atomic(path) as stream:
+        # The byte-order mark is what makes Excel read UTF-8.
+        writer = csv.writer(codecs.getwriter("utf-8-sig")(stream))
+        events = [f"event {i + 1}" for i in range(widest)]
+        writer.writerow(["target", "probability", "order", "negated", *events])
+        for target, family in families.items():
+            rows: Iterable[CutSet] = family
+            if family.count <= _MOST_SORTED:
+                rows = sorted(family, key=lambda c: (-c.probability, c.order, c.events, c.negated))
+            for row in rows:
+                names = [*map(cell, row.events + row.negated), *[""] * (widest - row.order)]
+                writer.writerow([cell(target), row.probability, row.order, len(row.negated), *names])

@@ -1,0 +1,42 @@
+"""The hooks that a plugin can implement. Each returns descriptors, and imports nothing heavy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import pluggy
+
+from ftx.descriptors import Command, Format, Option, Solver, Transform
+
+hookspec = pluggy.HookspecMarker("ftx")
+hookimpl = pluggy.HookimplMarker("ftx")
+
+
+@hookspec
+def ftx_formats() -> Iterable[Format]:
+    """File formats to read or write."""
+    return ()
+
+
+@hookspec
+def ftx_transforms() -> Iterable[Transform]:
+    """Ways to express a feature in plainer terms, for solvers and formats that lack it."""
+    return ()
+
+
+@hookspec
+def ftx_solvers() -> Iterable[Solver]:
+    """Solvers."""
+    return ()
+
+
+@hookspec
+def ftx_commands() -> Iterable[Command]:
+    """Subcommands of `ftx`."""
+    return ()
+
+
+@hookspec
+def ftx_options() -> Iterable[Option]:
+    """Settings for `--option PLUGIN.KEY=VALUE`."""
+    return ()

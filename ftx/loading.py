@@ -1,0 +1,88 @@
+"""Files to a model."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+
+from ftx.descriptors import Format, Options
+from ftx.diagnostics import Diagnostic, FtxError, ModelError, emit, in_file_order
+from ftx.files import InputFile, PathLike
+from ftx.model.draft import Draft
+from ftx.model.model import Model
+from ftx.registry import plugins
+
+
+def load(
+    *paths: PathLike, format: str | None = None, options: Mapping[str, object] | None = None
+) -> Model:
+    """Read one model from one or more files. Each file's format is told by its content, then by
+    its suffix, unless `format` names it."""
+    if not paths:
+        raise FtxError("name at least one file to load")
+    parsed = plugins().parse_options(options)
+    files = [InputFile(path, parsed["input.encoding"]) for path in paths]
+    model = read(files, format, parsed)
+    emit(model.warnings)
+    return model
+
+
+def loads(
+    text: str | bytes, format: str | None = None, *, options: Mapping[str, object] | None = None
+) -> Model:
+    """Read a model from the content of a file."""
+    parsed = plugins().parse_options(options)
+    if isinstance(text, str):
+        file = InputFile("<text>", "utf-8", text.encode("utf-8", "surrogatepass"))
+    else:
+        file = InputFile("<text>", parsed["input.encoding"], text)
+    model = read([file], format, parsed)
+    emit(model.warnings)
+    return model
+
+
+def read(files: Iterable[InputFile], format: str | None, options: Options) -> Model:
+    registry = plugins()
+    groups: dict[Format, list[InputFile]] = {}
+    draft = Draft()
+    unreadable: list[Diagnostic] = []
+    for file in files:
+        try:
+            groups.setdefault(registry.format(format) if format else _detect(file), []).append(file)
+        except ModelError as error:
+            unreadable += error.errors
+    for reader, group in groups.items():
+        if reader.read is None:
+            raise FtxError(f"the format {reader.name!r} can be written but not read")
+        try:
+            with registry.blame(reader):
+                reader.read(group, draft, options)
+        except ModelError as error:
+            unreadable += error.errors
+        draft.warnings += [warning for file in group for warning in file.warnings]
+    if unreadable:
+        # Validation would only add false alarms about all that the unread part defines.
+        errors = in_file_order([*unreadable, *draft.errors])
+        raise ModelError(*errors, warnings=[*registry.warnings, *draft.warnings])
+    return draft.build()
+
+
+def _detect(file: InputFile) -> Format:
+    registry = plugins()
+    readers = [f for f in registry.formats.values() if f.read]
+    if not file.head.strip():
+        raise ModelError(Diagnostic("the file is empty", file.at(1)))
+    by_content = []
+    for reader in readers:
+        with registry.blame(reader):
+            if reader.detect and reader.detect(file):
+                by_content.append(reader)
+    candidates = with_suffix(by_content, file.path) or by_content or with_suffix(readers, file.path)
+    if len(candidates) != 1:
+        names = ", ".join(reader.name for reader in candidates or readers)
+        message = f"cannot tell the file's format; name it with --from (one of {names})"
+        raise ModelError(Diagnostic(message, file.at()))
+    return candidates[0]
+
+
+def with_suffix(formats: Iterable[Format], path: str) -> list[Format]:
+    return [f for f in formats if path.lower().endswith(tuple(s.lower() for s in f.suffixes))]

@@ -1,0 +1,1 @@
+"""The typed, immutable model. Its public names are exported by `ftx` itself."""

@@ -1,0 +1,116 @@
+"""Sorts elements into a model's tables, and gathers those that their references carry."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Iterator
+from typing import Any
+
+from ftx.diagnostics import Diagnostic, ModelError
+from ftx.model.elements import (
+    BasicEvent,
+    Container,
+    Element,
+    Event,
+    Gate,
+    HouseEvent,
+    Parameter,
+)
+from ftx.model.expressions import ParameterReference
+from ftx.model.formulas import Reference
+from ftx.model.terms import leaves, substitute
+
+_TABLES: dict[type[Element], str] = {
+    Container: "containers",
+    Gate: "gates",
+    BasicEvent: "basic_events",
+    HouseEvent: "house_events",
+    Parameter: "parameters",
+}
+
+AnyReference = Reference | ParameterReference
+
+
+def key_of(element: Element) -> tuple[str, Hashable]:
+    """The namespace that an element is in, and its name there."""
+    if isinstance(element, Container):
+        return element.kind, element.path
+    return ("event" if isinstance(element, Event) else element.kind), element.name
+
+
+def _detached(leaf: Any) -> Any:
+    if isinstance(leaf, Reference):
+        return Reference(leaf.name, leaf.source)
+    if isinstance(leaf, ParameterReference):
+        return ParameterReference(leaf.name, leaf.unit, leaf.source)
+    return leaf
+
+
+class Assembly:
+    """The elements of one model, not yet validated."""
+
+    def __init__(self, elements: Iterable[Element]) -> None:
+        self.errors: list[Diagnostic] = []
+        self.references: list[tuple[Element, list[AnyReference]]] = []
+        self.inputs: dict[str, tuple[str, ...]] = {}  # of each gate
+        self.uses: dict[str, tuple[str, ...]] = {}  # of each parameter
+        self._all: dict[tuple[str, Hashable], Element] = {}
+        self._tables: dict[str, dict[Any, Any]] = {t: {} for t in (*_TABLES.values(), "events")}
+        queue = list(elements)
+        seen: set[int] = set()
+        for element in queue:  # grows as references bring their definitions
+            if id(element) not in seen:
+                seen.add(id(element))
+                queue += self._add(element)
+        for path in dict.fromkeys(element.container for element in queue):
+            for depth, name in enumerate(path):
+                if path[: depth + 1] not in self._tables["containers"]:
+                    self._add(Container(name, container=path[:depth]))
+
+    def _add(self, element: Element) -> list[Element]:
+        table = _TABLES.get(type(element))
+        if table is None:
+            raise ModelError(
+                f"a model is made of gates, events and parameters, not {element!r}; "
+                "give a formula a name with Gate(name, formula)"
+            )
+        references = [
+            leaf
+            for term in element.terms()
+            for leaf in leaves(term)
+            if not isinstance(leaf, int | float)
+        ]
+        carried = [r._definition for r in references if r._definition is not None]
+        if carried:
+            element = element.map_terms(lambda term: substitute(term, _detached))
+            references = [_detached(reference) for reference in references]
+        key = key_of(element)
+        first = self._all.setdefault(key, element)
+        if first is not element:
+            if first != element:
+                place = f" at {first.source}" if first.source else ""
+                message = f"{element.name!r} is already defined as a {first.kind}{place}; rename one"
+                self.errors.append(Diagnostic(message, element.source))
+            return carried
+        self._tables[table][key[1]] = element
+        if isinstance(element, Event):
+            self._tables["events"][element.name] = element
+        if references:
+            self.references.append((element, references))
+        if isinstance(element, Gate | Parameter):
+            names = tuple(dict.fromkeys([reference.name for reference in references]))
+            (self.inputs if isinstance(element, Gate) else self.uses)[element.name] = names
+        return carried
+
+    def tables(self) -> dict[str, dict[Any, Any]]:
+        return self._tables
+
+    def elements(self) -> Iterator[Element]:
+        for table in _TABLES.values():
+            yield from self._tables[table].values()
+
+    def merged(self, elements: Iterable[Element]) -> Iterable[Element]:
+        return {**self._all, **{key_of(element): element for element in elements}}.values()
+
+    def unused_gates(self) -> tuple[str, ...]:
+        used = {name for names in self.inputs.values() for name in names}
+        return tuple(name for name in self.inputs if name not in used)

@@ -1,0 +1,79 @@
+"""A model while it is being read."""
+
+from __future__ import annotations
+
+from typing import Any, Unpack
+
+from ftx.diagnostics import Diagnostic, ModelError, Source, in_file_order
+from ftx.model.assembly import key_of
+from ftx.model.elements import Element, as_attributes
+from ftx.model.model import Model, Settings
+
+
+class Draft:
+    """What readers fill. It gathers faults instead of stopping at the first.
+
+    All the files of one model share one draft, whatever their formats.
+    """
+
+    def __init__(self) -> None:
+        self.elements: list[Element] = []
+        self._settings: Settings = {}
+        self._assumed: list[tuple[Element, str]] = []
+        self.errors: list[Diagnostic] = []
+        self.warnings: list[Diagnostic] = []
+
+    def add(self, *elements: Element) -> None:
+        """Add definitions. Their references are checked when the model is built."""
+        self.elements += elements
+
+    def assume(self, element: Element, warning: str) -> None:
+        """Add a definition, with a warning, unless some file of the model has its own."""
+        self._assumed.append((element, warning))
+
+    def describe(self, source: Source | None = None, **settings: Unpack[Settings]) -> None:
+        """Give what one file says of the whole model. Empty values say nothing.
+
+        Tops and attributes add up. Of two names or labels the first is kept, with a warning;
+        two mission times are an error.
+        """
+        known: dict[str, Any] = self._settings  # type: ignore[assignment]
+        given: dict[str, Any] = dict(settings)
+        for key, value in given.items():
+            if value is None or value in ("", [], (), {}):
+                continue
+            if key in ("tops", "attributes"):
+                more = as_attributes(value) if key == "attributes" else value
+                known[key] = [*known.get(key, ()), *([more] if isinstance(more, str) else more)]
+            elif known.setdefault(key, value) == value:
+                continue
+            elif key == "mission_time":
+                self.error(f"the mission time is {value:g} here but {known[key]:g} before", source)
+            else:
+                self.warn(f"the {key} {value!r} is ignored; the model's is {known[key]!r}", source)
+
+    def error(self, message: str, source: Source | None = None) -> None:
+        """Record a fault and carry on. `build` will raise."""
+        self.errors.append(Diagnostic(message, source))
+
+    def warn(self, message: str, source: Source | None = None) -> None:
+        """Record something that was ignored, assumed or mended."""
+        self.warnings.append(Diagnostic(message, source))
+
+    def build(self) -> Model:
+        """The model, or a `ModelError` with the readers' faults and validation's together."""
+        elements, warnings = list(self.elements), list(self.warnings)
+        defined = set(map(key_of, elements)) if self._assumed else set()
+        for element, warning in self._assumed:
+            if key_of(element) not in defined:
+                defined.add(key_of(element))
+                elements.append(element)
+                warnings.append(Diagnostic(warning, element.source))
+        try:
+            model = Model(*elements, **{**self._settings, "warnings": warnings})
+        except ModelError as error:
+            errors = in_file_order([*self.errors, *error.errors])
+            raise ModelError(*errors, warnings=error.warnings) from None
+        if self.errors:
+            raise ModelError(*in_file_order(self.errors), warnings=model.warnings)
+        return model

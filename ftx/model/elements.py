@@ -1,0 +1,195 @@
+"""The named things that a model is made of."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, NamedTuple, Self, TypedDict, Unpack
+
+from ftx.diagnostics import Diagnostic, ModelError, Source
+from ftx.model.expressions import (
+    Expression,
+    ExpressionLike,
+    Numeric,
+    ParameterReference,
+    as_expression,
+)
+from ftx.model.formulas import Formula, FormulaLike, Logical, Reference, as_formula
+
+
+class Attribute(NamedTuple):
+    """A note on an element, which ftx keeps but does not interpret."""
+
+    name: str
+    value: str
+    type: str | None = None
+
+
+AttributesLike = Iterable[Attribute] | Mapping[str, str]
+
+
+def as_attributes(attributes: AttributesLike) -> tuple[Attribute, ...]:
+    if isinstance(attributes, Mapping):
+        return tuple(Attribute(str(name), str(value)) for name, value in attributes.items())
+    return tuple(Attribute(*attribute) for attribute in attributes)
+
+
+class Details(TypedDict, total=False):
+    """The keyword arguments that every element takes."""
+
+    label: str
+    attributes: AttributesLike
+    container: Iterable[str]
+    private: bool
+    source: Source | None
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Element:
+    """A named part of a model.
+
+    `container` is the path of the fault tree and components that hold it. A `private` element's
+    name starts with that path, as in `cooling.pump`, so that names are unique in the model.
+    """
+
+    kind: ClassVar[str]
+    _term_fields: ClassVar[tuple[str, ...]] = ()
+
+    name: str
+    label: str = ""
+    attributes: tuple[Attribute, ...] = ()
+    container: tuple[str, ...] = ()
+    private: bool = False
+    source: Source | None = field(default=None, compare=False)
+
+    def _fill(self, name: str, details: Details, **own: Any) -> None:
+        if not isinstance(name, str) or not name:
+            message = f"a {self.kind} needs a name, not {name!r}"
+            raise ModelError(Diagnostic(message, details.get("source")))
+        if unknown := details.keys() - Details.__optional_keys__:
+            raise TypeError(f"{type(self).__name__}() takes no argument {min(unknown)!r}")
+        values = self.__dict__
+        values.update(details, name=name, **own)
+        if "attributes" in details:
+            values["attributes"] = as_attributes(details["attributes"])
+        if "container" in details:
+            path = details["container"]
+            values["container"] = (path,) if isinstance(path, str) else tuple(path)
+
+    def _content(self) -> dict[str, Any]:
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.compare}
+
+    def terms(self) -> list[Any]:
+        """The formulas and expressions that the element holds."""
+        found = []
+        for name in self._term_fields:
+            value = getattr(self, name)
+            if value is not None:
+                found += value if isinstance(value, tuple) else [value]
+        return found
+
+    def map_terms(self, function: Callable[[Any], Any]) -> Self:
+        """A copy in which `function` has rewritten each formula and expression."""
+        changes = {
+            name: tuple(map(function, value)) if isinstance(value, tuple) else function(value)
+            for name in self._term_fields
+            if (value := getattr(self, name)) is not None
+        }
+        return self.replace(**changes)
+
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some fields changed."""
+        return type(self)(**{**self._content(), "source": self.source, **changes})
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and self._content() == other._content()
+
+    def __hash__(self) -> int:
+        return hash((self.kind, self.name))
+
+    def __repr__(self) -> str:
+        given = {n: v for n, v in self._content().items() if v != getattr(type(self), n, ...)}
+        return f"{type(self).__name__}({', '.join(f'{n}={v!r}' for n, v in given.items())})"
+
+
+class Event(Element, Logical):
+    """Something that is true or false: a gate, a basic event or a house event."""
+
+    def _argument(self) -> Reference:
+        return Reference(self.name, self.source, self)
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+class BasicEvent(Event):
+    """A failure that is not developed further.
+
+    >>> BasicEvent("valve", 0.01, label="Valve stuck")
+    BasicEvent(name='valve', label='Valve stuck', probability=0.01)
+    """
+
+    kind: ClassVar[str] = "basic event"
+    _term_fields = ("probability",)
+    probability: Expression | None = None
+
+    def __init__(
+        self, name: str, probability: ExpressionLike | None = None, **details: Unpack[Details]
+    ) -> None:
+        expression = None if probability is None else as_expression(probability)
+        self._fill(name, details, probability=expression)
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+class HouseEvent(Event):
+    """A switch in the logic: true or false for a whole analysis."""
+
+    kind: ClassVar[str] = "house event"
+    state: bool = False
+
+    def __init__(self, name: str, state: bool = False, **details: Unpack[Details]) -> None:
+        if state not in (True, False):
+            raise ModelError(f"house event {name!r} must be true or false, not {state!r}")
+        self._fill(name, details, state=bool(state))
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+class Gate(Event):
+    """An event defined by a formula over other events."""
+
+    kind: ClassVar[str] = "gate"
+    _term_fields = ("formula",)
+    formula: Formula | Reference
+
+    def __init__(self, name: str, formula: FormulaLike, **details: Unpack[Details]) -> None:
+        self._fill(name, details, formula=as_formula(formula))
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+class Parameter(Element, Numeric):
+    """A named value that expressions share. The `unit` is kept and checked, never converted."""
+
+    kind: ClassVar[str] = "parameter"
+    _term_fields = ("value",)
+    value: Expression
+    unit: str | None = None
+
+    def __init__(
+        self, name: str, value: ExpressionLike, unit: str | None = None, **details: Unpack[Details]
+    ) -> None:
+        self._fill(name, details, value=as_expression(value), unit=unit)
+
+    def _operand(self) -> ParameterReference:
+        return ParameterReference(self.name, None, self.source, self)
+
+
+class Container(Element):
+    """A fault tree, or a component within one: a folder for elements, with no logic of its own."""
+
+    kind: ClassVar[str] = "container"
+
+    def __init__(self, name: str, **details: Unpack[Details]) -> None:
+        self._fill(name, details)
+
+    @property
+    def path(self) -> tuple[str, ...]:
+        """What its members have as their `container`."""
+        return (*self.container, self.name)

@@ -1,0 +1,178 @@
+"""Point values of a model's expressions, at one time or over an array of times."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
+from typing import TYPE_CHECKING, Any
+
+from ftx.diagnostics import Diagnostic, ModelError
+from ftx.model.elements import BasicEvent
+from ftx.model.expressions import (
+    Expression,
+    ExpressionLike,
+    Operation,
+    ParameterReference,
+    as_expression,
+)
+from ftx.model.operators import CONDITIONALS, OPERATORS
+from ftx.model.scalars import SCALARS
+
+if TYPE_CHECKING:
+    from ftx.model.model import Model
+
+
+class Evaluator:
+    """Evaluates expressions at `time`, a number or an array. Deviates take their mean.
+
+    A value that does not depend on time stays a float. Shared parameters are computed once.
+
+    >>> import ftx
+    >>> model = ftx.Model(ftx.BasicEvent("pump", ftx.exponential(1e-3)))
+    >>> failed, sound = ftx.Evaluator(model, [100, 1000]).probabilities(["pump"])["pump"]
+    >>> failed.round(4).tolist()
+    [0.0952, 0.6321]
+    """
+
+    def __init__(self, model: Model, time: float | Sequence[float] | Any) -> None:
+        self._model = model
+        self._xp: Any = SCALARS
+        self._quiet: Any = nullcontext
+        if isinstance(time, int | float):
+            self._time: Any = float(time)
+        else:
+            import numpy
+
+            self._xp = numpy
+            self._quiet = lambda: numpy.errstate(all="ignore")
+            self._time = numpy.asarray(time, dtype=float)
+        # By identity, with the expression kept alive: (expression, value, 1 - value).
+        self._known: dict[int, tuple[Expression, Any, Any]] = {}
+
+    def value(self, expression: ExpressionLike) -> Any:
+        """The value of an expression, or of the parameter with this name."""
+        expression = as_expression(expression)
+        if fault := self.expression_fault(expression):
+            raise ModelError(fault)
+        return self._pair(expression)[0]
+
+    def probabilities(self, events: Iterable[str]) -> dict[str, tuple[Any, Any]]:
+        """For each basic event, its probability and the complement, both to full precision."""
+        pairs, errors = {}, []
+        for name in events:
+            event = self._model.basic_events[name]
+            if fault := self.event_fault(event):
+                errors.append(Diagnostic(fault, event.source))
+            elif event.probability is not None:
+                pairs[name] = self._pair(event.probability)
+        if errors:
+            raise ModelError(*errors)
+        return pairs
+
+    def event_fault(self, event: BasicEvent) -> str | None:
+        """Why the event has no valid probability here. A time of NaN leaves time open."""
+        subject = f"basic event {event.name!r}"
+        if event.probability is None:
+            return f"{subject} has no probability; give it one, or pass --set {event.name}=VALUE"
+        if fault := self.expression_fault(event.probability):
+            return f"{subject}: {fault}"
+        value = self._pair(event.probability)[0]
+        outside = (value < 0) | (value > 1)
+        if not self._xp.any(outside):
+            return None
+        if self._xp is not SCALARS:
+            return self._at_first(outside).event_fault(event)
+        return f"{subject} has probability {value!r}{self._when(event.probability)}; it must be from 0 to 1"
+
+    def expression_fault(self, expression: Expression) -> str | None:
+        """Why the expression is undefined here. A time of NaN leaves time open."""
+        undefined = self._xp.isnan(self._pair(expression)[0])
+        if not self._xp.any(undefined):
+            return None
+        if self._xp is not SCALARS:
+            return self._at_first(undefined).expression_fault(expression)
+        stack, seen = [expression], set()
+        while stack:
+            node = stack.pop()
+            if id(node) in seen:
+                continue
+            seen.add(id(node))
+            parts = self._parts(node)
+            values = [self._pair(part)[0] for part in parts]
+            if isinstance(node, Operation) and node.operator in CONDITIONALS:
+                stack.append(parts[_deciding_branch(values)])
+                continue
+            causes = [part for part, v in zip(parts, values, strict=True) if math.isnan(v)]
+            if isinstance(node, Operation) and node.operator != "time":
+                broken = [text for bad, text in OPERATORS[node.operator].faults(values) if bad]
+                if broken or not causes:
+                    shown = ", ".join("time" if math.isnan(v) else f"{v:g}" for v in values)
+                    reason = broken[0] if broken else "it has no finite value"
+                    return f"in {node.operator}({shown}), {reason}"
+            stack += causes
+        return None
+
+    def _at_first(self, where: Any) -> Evaluator:
+        times, where = self._xp.broadcast_arrays(self._time, where)
+        return Evaluator(self._model, float(times[where][0]))
+
+    def _when(self, expression: Expression) -> str:
+        timeless = Evaluator(self._model, math.nan)._pair(expression)[0]
+        return f" at time {self._time:g}" if math.isnan(timeless) else ""
+
+    def _parts(self, node: Expression) -> Sequence[Expression]:
+        if isinstance(node, ParameterReference):
+            return (self._model.parameter(node.name).value,)
+        return node.arguments if isinstance(node, Operation) else ()
+
+    def _pair(self, root: Expression) -> tuple[Any, Any]:
+        if isinstance(root, int | float):
+            return float(root), 1.0 - root
+        known = self._known
+        stack: list[Operation | ParameterReference] = [root]
+        while id(root) not in known:
+            node = stack[-1]
+            parts = self._parts(node)
+            waiting = [p for p in parts if not isinstance(p, int | float) and id(p) not in known]
+            if waiting:
+                stack += waiting
+            elif id(stack.pop()) not in known:
+                with self._quiet():
+                    known[id(node)] = (node, *self._compute(node, [self._pair(p) for p in parts]))
+        return known[id(root)][1:]
+
+    def _compute(self, node: Expression, pairs: list[tuple[Any, Any]]) -> tuple[Any, Any]:
+        if not isinstance(node, Operation):
+            return pairs[0]
+        if node.operator == "time":
+            return self._time, 1 - self._time
+        values = [value for value, _ in pairs]
+        xp = SCALARS if all(type(value) is float for value in values) else self._xp
+        operator = OPERATORS[node.operator]
+        value = operator.compute(xp, *values)
+        if node.operator in CONDITIONALS:
+            # Conditions stand at the even places before the last.
+            last = len(pairs) - 1
+            mixed = [pair[i % 2 == 1 or i == last] for i, pair in enumerate(pairs)]
+            return value, operator.compute(xp, *mixed)
+        if operator.law:
+            value, complement = (xp.minimum(side, 1.0) for side in value)
+        elif node.operator == "exp":
+            complement = -xp.expm1(values[0])
+        elif node.operator == "sub" and len(values) == 2 and node.arguments[0] == 1:
+            complement, value = pairs[1]  # so that 1 - exp(-x) is exact for a tiny x
+        else:
+            complement = 1 - value
+        undefined = xp.where(xp.isfinite(value), False, True)
+        for bad in [*map(xp.isnan, values), *(bad for bad, _ in operator.faults(values))]:
+            undefined = undefined | bad
+        return xp.where(undefined, math.nan, value), xp.where(undefined, math.nan, complement)
+
+
+def _deciding_branch(values: Sequence[float]) -> int:
+    """The place of the argument that made a conditional undefined."""
+    for place in range(0, len(values) - 1, 2):
+        if values[place] != 0:
+            return place if math.isnan(values[place]) else place + 1
+    return len(values) - 1

@@ -1,0 +1,186 @@
+"""Boolean formulas over events."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+
+from ftx.diagnostics import ModelError, Source, did_you_mean
+from ftx.model.terms import Term
+
+if TYPE_CHECKING:
+    from ftx.model.elements import Event
+
+
+class Connective(StrEnum):
+    """How a formula combines its arguments."""
+
+    AND = "and"
+    OR = "or"
+    NOT = "not"
+    XOR = "xor"
+    IFF = "iff"
+    NAND = "nand"
+    NOR = "nor"
+    IMPLY = "imply"
+    ATLEAST = "atleast"
+    CARDINALITY = "cardinality"
+    TRUE = "true"
+    FALSE = "false"
+
+
+_FIXED_ARITY = {Connective.NOT: 1, Connective.IMPLY: 2, Connective.TRUE: 0, Connective.FALSE: 0}
+
+
+class Logical:
+    """Gives events and formulas `&`, `|`, `^` and `~`."""
+
+    __slots__ = ()
+
+    def _argument(self) -> Formula | Reference:
+        raise NotImplementedError
+
+    def __and__(self, other: FormulaLike) -> Formula:
+        return _join(Connective.AND, self, other)
+
+    def __rand__(self, other: FormulaLike) -> Formula:
+        return _join(Connective.AND, other, self)
+
+    def __or__(self, other: FormulaLike) -> Formula:
+        return _join(Connective.OR, self, other)
+
+    def __ror__(self, other: FormulaLike) -> Formula:
+        return _join(Connective.OR, other, self)
+
+    def __xor__(self, other: FormulaLike) -> Formula:
+        return _join(Connective.XOR, self, other)
+
+    def __rxor__(self, other: FormulaLike) -> Formula:
+        return _join(Connective.XOR, other, self)
+
+    def __invert__(self) -> Formula:
+        return Formula(Connective.NOT, [self])
+
+    def __bool__(self) -> NoReturn:
+        # `a and b` would quietly mean `b`.
+        raise TypeError("an event has no truth value: write &, | and ~ for and, or and not")
+
+
+FormulaLike: TypeAlias = Logical | str | bool
+
+
+@dataclass(frozen=True, slots=True)
+class Reference(Logical):
+    """A use of a gate, a basic event or a house event, by name."""
+
+    name: str
+    source: Source | None = field(default=None, compare=False, repr=False)
+    # Lets `Model(top)` find everything under `top`. A model's own references carry none.
+    _definition: Event | None = field(default=None, compare=False, repr=False)
+
+    def _argument(self) -> Reference:
+        return self
+
+    def __str__(self) -> str:
+        return self.name
+
+
+@dataclass(frozen=True, slots=True, init=False, eq=False, repr=False)
+class Formula(Term, Logical):
+    """A connective over references and nested formulas.
+
+    `minimum` belongs to `atleast` and `cardinality`, `maximum` to `cardinality`.
+    """
+
+    connective: Connective
+    arguments: tuple[Formula | Reference, ...]
+    minimum: int | None
+    maximum: int | None
+
+    def __init__(
+        self,
+        connective: Connective | str,
+        arguments: Iterable[FormulaLike] = (),
+        minimum: int | None = None,
+        maximum: int | None = None,
+    ) -> None:
+        try:
+            connective = Connective(connective)
+        except ValueError:
+            hint = did_you_mean(str(connective), [c.value for c in Connective])
+            raise ModelError(f"unknown connective {connective!r}{hint}") from None
+        object.__setattr__(self, "connective", connective)
+        object.__setattr__(self, "arguments", tuple(map(as_formula, arguments)))
+        object.__setattr__(self, "minimum", minimum)
+        object.__setattr__(self, "maximum", maximum)
+        if fault := self._fault():
+            raise ModelError(f"'{connective}' {fault}")
+
+    def _fault(self) -> str | None:
+        count, low, high = len(self.arguments), self.minimum, self.maximum
+        wanted = _FIXED_ARITY.get(self.connective)
+        if wanted is None and not count:
+            return "needs at least one argument"
+        if wanted is not None and count != wanted:
+            return f"takes {wanted} argument{'s' * (wanted != 1)}, not {count}"
+        if self.connective is Connective.ATLEAST:
+            if type(low) is not int or not 0 <= low <= count:
+                return f"of {count} arguments needs a minimum from 0 to {count}, not {low}"
+            return None if high is None else "takes no maximum; use 'cardinality'"
+        if self.connective is Connective.CARDINALITY:
+            if type(low) is int and type(high) is int and 0 <= low <= min(high, count):
+                return None
+            return (
+                f"of {count} arguments needs a minimum from 0 to {count} and a maximum "
+                f"no smaller, not {low} and {high}"
+            )
+        return None if low is None and high is None else "takes no minimum or maximum"
+
+    def _head(self) -> tuple[Any, ...]:
+        return self.connective, self.minimum, self.maximum
+
+    def _argument(self) -> Formula:
+        return self
+
+
+def as_formula(value: FormulaLike) -> Formula | Reference:
+    """Turn an event, a name or a Boolean into what a formula holds."""
+    if isinstance(value, Logical):
+        return value._argument()
+    if isinstance(value, str):
+        return Reference(value)
+    if isinstance(value, bool):
+        return Formula(Connective.TRUE if value else Connective.FALSE)
+    raise ModelError(f"a formula is made of events, names, True and False, not {value!r}")
+
+
+def _join(connective: Connective, *sides: FormulaLike) -> Formula:
+    arguments: list[FormulaLike] = []
+    for side in sides:
+        if isinstance(side, Formula) and side.connective is connective:
+            arguments += side.arguments
+        else:
+            arguments.append(side)
+    return Formula(connective, arguments)
+
+
+def all_of(*arguments: FormulaLike) -> Formula:
+    """True when every argument is: an AND gate's formula."""
+    return Formula(Connective.AND, arguments)
+
+
+def any_of(*arguments: FormulaLike) -> Formula:
+    """True when some argument is: an OR gate's formula."""
+    return Formula(Connective.OR, arguments)
+
+
+def atleast(minimum: int, *arguments: FormulaLike) -> Formula:
+    """True when `minimum` or more of the arguments are: a k-of-n gate's formula."""
+    return Formula(Connective.ATLEAST, arguments, minimum)
+
+
+def cardinality(minimum: int, maximum: int, *arguments: FormulaLike) -> Formula:
+    """True when from `minimum` to `maximum` of the arguments are."""
+    return Formula(Connective.CARDINALITY, arguments, minimum, maximum)

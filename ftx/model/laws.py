@@ -1,0 +1,141 @@
+"""Lifetime laws. Each gives the probabilities of being failed and of being sound.
+
+Both are computed directly, because 1 - p loses a small complement.
+`xp` is numpy or `SCALARS`, so every argument may be an array.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+Pair = tuple[Any, Any]
+Row = tuple[Any, Any, Any]  # available, failed unnoticed, under repair
+Matrix = tuple[Row, Row, Row]
+
+
+def _by_hazard(xp: Any, hazard: Any) -> Pair:
+    return -xp.expm1(-hazard), xp.exp(-hazard)
+
+
+def exponential(xp: Any, rate: Any, time: Any) -> Pair:
+    return _by_hazard(xp, rate * time)
+
+
+def weibull(xp: Any, scale: Any, shape: Any, shift: Any, time: Any) -> Pair:
+    return _by_hazard(xp, xp.power(xp.divide(xp.maximum(time - shift, 0.0), scale), shape))
+
+
+def glm(xp: Any, on_demand: Any, rate: Any, repair_rate: Any, time: Any) -> Pair:
+    total = rate + repair_rate
+    settled, fresh = _by_hazard(xp, total * time)
+    share = xp.divide(settled, xp.where(total > 0, total, 1.0))
+    return rate * share + on_demand * fresh, repair_rate * share + (1 - on_demand) * fresh
+
+
+def periodic_test(xp: Any, *arguments: Any) -> Pair:
+    """The MEF periodic-test law with 4, 5 or 11 arguments."""
+    if len(arguments) == 11:
+        return _tested(xp, *arguments)
+    if len(arguments) == 5:
+        rate, repair_rate, interval, first, time = arguments
+        return _tested(xp, rate, 0.0, repair_rate, interval, first, 0.0, 0.0, 1.0, 1.0, 0.0, time)
+    rate, interval, first, time = arguments
+    _, since_test = _test_cycles(xp, interval, first, time)
+    return exponential(xp, rate, xp.where(since_test > 0, since_test, time))
+
+
+def _test_cycles(xp: Any, interval: Any, first: Any, time: Any) -> Pair:
+    """Whole cycles since the first test, and the time into this one (0 before the first).
+
+    At the instant of a test the value is that just before it, also when rounding has put
+    the time a hair later.
+    """
+    started = xp.ceil(xp.divide(time * (1 - 1e-14) - first, interval))
+    cycles = xp.maximum(started - 1, 0.0)
+    return cycles, xp.where(started > 0, time - first - cycles * interval, 0.0)
+
+
+def _tested(
+    xp: Any,
+    rate: Any,
+    test_rate: Any,
+    repair_rate: Any,
+    interval: Any,
+    first: Any,
+    test_failure: Any,
+    duration: Any,
+    available_in_test: Any,
+    coverage: Any,
+    bad_restart: Any,
+    time: Any,
+) -> Pair:
+    """The specification's multi-phase Markov graph, as products of non-negative matrices."""
+
+    def running(span: Any) -> Matrix:
+        fails, survives = exponential(xp, rate, span)
+        return (survives, fails, 0.0), (0.0, 1.0, 0.0), _repair(xp, rate, repair_rate, bad_restart, span)
+
+    def in_test(span: Any) -> Pair:
+        fails, survives = exponential(xp, test_rate, span)
+        return test_failure + (1 - test_failure) * fails, (1 - test_failure) * survives
+
+    fails, survives = in_test(duration)
+    whole_test = (
+        (survives, fails * (1 - coverage), fails * coverage),
+        (0.0, 1 - coverage, coverage),
+        running(duration)[2],  # a component under repair is not tested
+    )
+    cycles, since_test = _test_cycles(xp, interval, first, time)
+    cycle = _product(whole_test, running(interval - duration))
+    start = _after(xp, running(first)[0], cycle, cycles)
+
+    fails, survives = in_test(since_test)
+    usable = xp.where(available_in_test != 0, survives, 0.0)
+    under_test = (usable, xp.where(available_in_test != 0, fails, 1.0), 0.0)
+    during = _step(start, (under_test, (0.0, 1.0, 0.0), running(since_test)[2]))
+    later = _step(_step(start, whole_test), running(xp.maximum(since_test - duration, 0.0)))
+    available, failed, in_repair = (
+        xp.where(since_test > 0, xp.where(since_test <= duration, d, a), b)
+        for b, d, a in zip(running(time)[0], during, later, strict=True)
+    )
+    total = available + failed + in_repair  # 1, but for rounding over many cycles
+    return xp.divide(failed + in_repair, total), xp.divide(available, total)
+
+
+def _repair(xp: Any, rate: Any, repair_rate: Any, bad_restart: Any, span: Any) -> Row:
+    """Where a component that starts under repair is after `span`."""
+    repaired, waiting = exponential(xp, repair_rate, span)
+    slow, fast = xp.minimum(rate, repair_rate) * span, xp.maximum(rate, repair_rate) * span
+    gap = fast - slow
+    overlap = xp.exp(-slow) * xp.where(gap > 0, xp.divide(-xp.expm1(-gap), gap), 1.0)
+
+    # Repaired and failed again. The closed form cancels over a short span; its series does not.
+    series, term, power = 0.0, 1.0, 1.0
+    for k in range(12):
+        series = series + (-1) ** k * term / math.factorial(k + 2)
+        power = power * slow
+        term = term * fast + power
+    again = xp.where(fast < 0.1, slow * fast * series, -xp.expm1(-slow) - slow * overlap)
+
+    good = 1 - bad_restart
+    return good * repair_rate * span * overlap, bad_restart * repaired + good * again, waiting
+
+
+def _step(row: Row, matrix: Matrix) -> Row:
+    a, b, c = (sum(row[i] * matrix[i][j] for i in range(3)) for j in range(3))
+    return a, b, c
+
+
+def _product(left: Matrix, right: Matrix) -> Matrix:
+    return _step(left[0], right), _step(left[1], right), _step(left[2], right)
+
+
+def _after(xp: Any, row: Row, cycle: Matrix, count: Any) -> Row:
+    """`row` after `count` cycles, by repeated squaring."""
+    count = xp.where(xp.isfinite(count), count, 0.0)
+    while xp.any(count > 0):
+        odd = xp.fmod(count, 2) > 0
+        a, b, c = (xp.where(odd, new, old) for new, old in zip(_step(row, cycle), row, strict=True))
+        row, cycle, count = (a, b, c), _product(cycle, cycle), xp.floor(count / 2)
+    return row

@@ -1,0 +1,213 @@
+"""A validated, immutable set of elements."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NoReturn, TypedDict, Unpack
+
+from ftx.diagnostics import Diagnostic, ModelError, did_you_mean, in_file_order
+from ftx.model import validation
+from ftx.model.assembly import Assembly
+from ftx.model.elements import (
+    Attribute,
+    AttributesLike,
+    BasicEvent,
+    Container,
+    Element,
+    Event,
+    Gate,
+    HouseEvent,
+    Parameter,
+    as_attributes,
+)
+from ftx.model.expressions import ParameterReference
+from ftx.model.features import features_of
+from ftx.model.overrides import overridden
+from ftx.model.terms import leaves, subterms
+from ftx.model.walk import children_first
+
+if TYPE_CHECKING:
+    import networkx
+
+
+class Settings(TypedDict, total=False):
+    """The keyword arguments of `Model`."""
+
+    name: str
+    label: str
+    attributes: AttributesLike
+    tops: Iterable[str | Event] | str | Event | None
+    mission_time: float | None
+    warnings: Iterable[Diagnostic]
+
+
+class Model:
+    """Gates, events and parameters that are known to fit together.
+
+    Give it the top gates; it finds what they use. Every fault is reported in one `ModelError`.
+    Unless `tops` says otherwise, the tops are the gates that nothing uses.
+
+    >>> import ftx
+    >>> a, b, c = (ftx.BasicEvent(name, 0.1) for name in "abc")
+    >>> ftx.Model(ftx.Gate("top", a & (b | ~c)))
+    <Model: 1 gate, 3 basic events>
+    """
+
+    name: str
+    label: str
+    attributes: tuple[Attribute, ...]
+    tops: tuple[str, ...]
+    mission_time: float | None
+    warnings: tuple[Diagnostic, ...]
+    """What reading and validation noticed. Every analysis of the model repeats these."""
+    gates: Mapping[str, Gate]
+    basic_events: Mapping[str, BasicEvent]
+    house_events: Mapping[str, HouseEvent]
+    events: Mapping[str, Event]
+    """Gates, basic events and house events: they share one namespace."""
+    parameters: Mapping[str, Parameter]
+    containers: Mapping[tuple[str, ...], Container]
+    _parts: Assembly
+    _settings: Settings
+
+    def __init__(self, *elements: Element, **settings: Unpack[Settings]) -> None:
+        if unknown := settings.keys() - Settings.__optional_keys__:
+            raise TypeError(f"Model() takes no argument {min(unknown)!r}")
+        tops = settings.get("tops")
+        chosen = [] if tops is None else [tops] if isinstance(tops, str | Event) else list(tops)
+        parts = Assembly([*elements, *(top for top in chosen if isinstance(top, Event))])
+        names = tuple(dict.fromkeys(t if isinstance(t, str) else t.name for t in chosen))
+        kept: Settings = {
+            "name": settings.get("name", ""),
+            "label": settings.get("label", ""),
+            "attributes": as_attributes(settings.get("attributes", ())),
+            "tops": names or None,
+            "mission_time": settings.get("mission_time"),
+            "warnings": tuple(settings.get("warnings", ())),
+        }
+        self.__dict__.update(
+            {name: MappingProxyType(table) for name, table in parts.tables().items()},
+            **{**kept, "tops": names or parts.unused_gates()},
+            _parts=parts,
+            _settings=kept,
+        )
+        errors, noticed = validation.check(self, parts)
+        self.__dict__["warnings"] = tuple(in_file_order([*kept["warnings"], *noticed]))
+        if errors:
+            raise ModelError(*in_file_order(errors), warnings=self.warnings)
+
+    def elements(self) -> Iterator[Element]:
+        """Every element, of whatever kind."""
+        return self._parts.elements()
+
+    def event(self, name: str) -> Event:
+        """The gate, basic event or house event of this name."""
+        if name not in self.events:
+            raise ModelError(f"the model has no event {name!r}{did_you_mean(name, self.events)}")
+        return self.events[name]
+
+    def parameter(self, name: str) -> Parameter:
+        """The parameter of this name."""
+        if name not in self.parameters:
+            hint = did_you_mean(name, self.parameters)
+            raise ModelError(f"the model has no parameter {name!r}{hint}")
+        return self.parameters[name]
+
+    def inputs(self, name: str) -> tuple[str, ...]:
+        """The events that a gate's formula names, each once. Other events have none."""
+        return self._parts.inputs.get(name, ())
+
+    def bottom_up(self, tops: Iterable[str] | None = None) -> list[Event]:
+        """The given events and all under them, each after its inputs. By default, all events."""
+        roots = self.events if tops is None else [self.event(name).name for name in tops]
+        return [self.events[name] for name in children_first(roots, self.inputs)]
+
+    def parameters_under(self, tops: Iterable[str]) -> list[Parameter]:
+        """The parameters that these events depend on, each after those that it uses."""
+        used = [
+            leaf.name
+            for event in self.bottom_up(tops)
+            if isinstance(event, BasicEvent)
+            for leaf in leaves(event.probability)
+            if isinstance(leaf, ParameterReference)
+        ]
+        return [self.parameters[n] for n in children_first(used, self._parts.uses.__getitem__)]
+
+    def depends_on_time(self, tops: Iterable[str]) -> bool:
+        """Whether the mission time enters the data under these events."""
+        tops = list(tops)
+        data = [e.probability for e in self.bottom_up(tops) if isinstance(e, BasicEvent)]
+        data += [parameter.value for parameter in self.parameters_under(tops)]
+        return any(term.operator == "time" for root in data for term in subterms(root))
+
+    def attributes_of(self, element: Element) -> dict[str, Attribute]:
+        """An element's attributes, with those that it inherits from its containers."""
+        path = element.container
+        owners = [*(self.containers[path[: i + 1]] for i in range(len(path))), element]
+        return {attribute.name: attribute for owner in owners for attribute in owner.attributes}
+
+    @cached_property
+    def features(self) -> frozenset[str]:
+        """What a solver or a format must understand to take this model."""
+        return frozenset(f for element in self.elements() for f in features_of(element))
+
+    def replace(self, *elements: Element, **settings: Unpack[Settings]) -> Model:
+        """A copy in which these elements are added, or take the place of their namesakes."""
+        return Model(*self._parts.merged(elements), **{**self._settings, **settings})
+
+    def with_elements(self, elements: Iterable[Element], **settings: Unpack[Settings]) -> Model:
+        """A model with the same name, mission time and so on, made of other elements."""
+        return Model(*elements, **{**self._settings, **settings})
+
+    def with_values(self, values: Mapping[str, float | bool | str]) -> Model:
+        """A copy with parameters, probabilities or house events overridden, as by `--set`."""
+        return self.replace(*overridden(self, values)) if values else self
+
+    def to_networkx(self) -> networkx.DiGraph[str]:
+        """The logic as a graph with an edge from each gate to each of its inputs."""
+        from ftx.model.graphs import to_networkx
+
+        return to_networkx(self)
+
+    @staticmethod
+    def from_networkx(graph: networkx.DiGraph[Any]) -> Model:
+        """The inverse of `to_networkx`. It also takes a graph built by hand."""
+        from ftx.model.graphs import from_networkx
+
+        return from_networkx(graph)
+
+    def summary(self) -> str:
+        """How many of each kind of element there are, in words."""
+        kinds = [element.kind for element in self.elements() if element.kind != "container"]
+        counts = {kind: kinds.count(kind) for kind in dict.fromkeys(["gate", *kinds])}
+        return ", ".join(f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
+
+    def _identity(self) -> tuple[Any, ...]:
+        return self.name, self.label, self.attributes, self.tops, self.mission_time
+
+    def __eq__(self, other: object) -> bool:
+        """Equal content. The order of definitions, their places and the warnings do not count."""
+        if not isinstance(other, Model):
+            return NotImplemented
+        return self._identity() == other._identity() and self._parts.tables() == other._parts.tables()
+
+    def __hash__(self) -> int:
+        return hash(self._identity())
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a model cannot be changed; `replace` makes a changed copy")
+
+    def __delattr__(self, name: str) -> NoReturn:
+        self.__setattr__(name, None)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _restore, (list(self.elements()), self._settings)
+
+    def __repr__(self) -> str:
+        return f"<Model{f' {self.name!r}' if self.name else ''}: {self.summary()}>"
+
+
+def _restore(elements: list[Element], settings: Settings) -> Model:
+    return Model(*elements, **settings)

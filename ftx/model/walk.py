@@ -1,0 +1,32 @@
+"""Depth-first order over named things, to any depth."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+Node = TypeVar("Node", bound=Hashable)
+
+
+def children_first(roots: Iterable[Node], children: Callable[[Node], Iterable[Node]]) -> list[Node]:
+    """Every node reachable from `roots`, once, after its children (where there is no cycle).
+
+    >>> children_first(["top"], {"top": "ab", "a": "b", "b": ""}.get)
+    ['b', 'a', 'top']
+    """
+    order: list[Node] = []
+    seen: set[Node] = set()
+    path: list[Node] = []
+    stack = [iter(roots)]
+    while stack:
+        for node in stack[-1]:
+            if node not in seen:
+                seen.add(node)
+                path.append(node)
+                stack.append(iter(children(node)))
+                break
+        else:
+            stack.pop()
+            if path:
+                order.append(path.pop())
+    return order

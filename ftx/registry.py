@@ -1,0 +1,159 @@
+"""Loads plugins, and keeps a broken one from taking the host down."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from functools import cache, reduce
+from typing import Any
+
+import pluggy
+
+from ftx import discovery, hookspecs
+from ftx.decoding import parse_encoding
+from ftx.descriptors import Command, Format, Option, Options, Solver, Transform
+from ftx.diagnostics import Diagnostic, FtxError, LimitError, PluginError, did_you_mean
+
+Descriptor = Format | Transform | Solver | Command | Option
+
+_KINDS: dict[str, type] = {
+    "formats": Format,
+    "transforms": Transform,
+    "solvers": Solver,
+    "commands": Command,
+    "options": Option,
+}
+
+_ENCODING = Option(
+    name="input.encoding",
+    description="the encoding of input files that are not Unicode and do not declare one",
+    parse=parse_encoding,
+)
+
+
+class Registry:
+    """All that the plugins offer, by name. `ftx.plugins()` gives the one in use."""
+
+    def __init__(self) -> None:
+        self.formats: dict[str, Format] = {}
+        self.transforms: dict[str, Transform] = {}
+        self.solvers: dict[str, Solver] = {}
+        self.commands: dict[str, Command] = {}
+        self.options: dict[str, Option] = {_ENCODING.name: _ENCODING}
+        self.offers: dict[str, list[Descriptor]] = {}
+        """What each working plugin offers."""
+        self.failures: dict[str, str] = {}
+        """Why each of the others did not load."""
+        self._manager = pluggy.PluginManager("ftx")
+        self._manager.add_hookspecs(hookspecs)
+
+    def discover(self) -> None:
+        """Load every installed plugin."""
+        for name, targets in discovery.entry_points().items():
+            for number, target in enumerate(targets):
+                label = f"{name} ({target})" if number else name
+                module, _, attribute = target.partition(":")
+                try:
+                    loaded = importlib.import_module(module.strip())
+                    path = attribute.strip().split(".") if attribute else []
+                    self.register(reduce(getattr, path, loaded), label)
+                except (Exception, SystemExit) as error:
+                    self.failures[label] = _describe(error.__cause__ or error)
+
+    def register(self, plugin: object, name: str) -> None:
+        """Add a module or an object with hook implementations. It goes in whole or not at all."""
+        if name in self.offers:
+            raise PluginError(f"a plugin named {name!r} is already registered")
+        self.offers[name] = []
+        try:
+            self._manager.register(plugin, name)
+            self._manager.check_pending()
+            others = self._manager.get_plugins() - {plugin}
+            for table, kind in _KINDS.items():
+                for offered in self._manager.subset_hook_caller(f"ftx_{table}", others)():
+                    for descriptor in offered:
+                        self._add(name, getattr(self, table), kind, descriptor)
+        except (Exception, SystemExit) as error:
+            self.unregister(name)
+            raise PluginError(f"plugin {name!r} did not load: {_describe(error)}") from error
+
+    def _add(self, plugin: str, table: dict[str, Any], kind: type, descriptor: Any) -> None:
+        if not isinstance(descriptor, kind):
+            raise PluginError(f"a hook gave {descriptor!r} where an ftx.{kind.__name__} belongs")
+        name = descriptor.name  # type: ignore[attr-defined]
+        if name in table:
+            owner = self.owner(table[name])
+            raise PluginError(f"the {kind.__name__.lower()} {name!r} already belongs to {owner!r}")
+        table[name] = descriptor
+        self.offers[plugin].append(table[name])
+
+    def unregister(self, name: str) -> None:
+        """Remove a plugin and all that it offers."""
+        if self._manager.has_plugin(name):
+            self._manager.unregister(name=name)
+        for descriptor in self.offers.pop(name):
+            for table, kind in _KINDS.items():
+                if isinstance(descriptor, kind):
+                    del getattr(self, table)[descriptor.name]
+
+    def owner(self, descriptor: Descriptor) -> str:
+        """The name of the plugin that offers this."""
+        return next((name for name, offers in self.offers.items() if descriptor in offers), "ftx")
+
+    @property
+    def warnings(self) -> list[Diagnostic]:
+        """One for each plugin that did not load."""
+        return [Diagnostic(f"plugin {n!r} did not load: {why}") for n, why in self.failures.items()]
+
+    def format(self, name: str) -> Format:
+        """The format of this name."""
+        return self.formats[self._known("format", name, self.formats)]
+
+    def solver(self, name: str) -> Solver:
+        """The solver of this name."""
+        return self.solvers[self._known("solver", name, self.solvers)]
+
+    def parse_options(self, given: Mapping[str, object] | None = None) -> Options:
+        """Every option's value: the given one, parsed, or else its default."""
+        values = {name: option.default for name, option in self.options.items()}
+        for name, value in (given or {}).items():
+            option = self.options[self._known("option", name, self.options)]
+            try:
+                values[name] = option.default if value is None else option.parse(value)
+            except ValueError as error:
+                raise FtxError(f"option {name}: {error}") from None
+        return values
+
+    def _known(self, kind: str, name: str, table: Mapping[str, object]) -> str:
+        if name not in table:
+            hint = did_you_mean(name, table, otherwise=f"there are: {', '.join(table)}")
+            raise FtxError(f"there is no {kind} {name!r}{hint}", warnings=self.warnings)
+        return name
+
+    @contextmanager
+    def blame(self, descriptor: Descriptor) -> Iterator[None]:
+        """Turn a crash in a plugin's code into an error that names the plugin."""
+        try:
+            yield
+        except (FtxError, BrokenPipeError):
+            raise
+        except MemoryError:
+            raise LimitError(f"{descriptor.name!r} ran out of memory") from None
+        except (Exception, SystemExit) as error:
+            what = f"{type(descriptor).__name__.lower()} {descriptor.name!r}"
+            raise PluginError(
+                f"the {what} of plugin {self.owner(descriptor)!r} failed: {_describe(error)}"
+            ) from error
+
+
+def _describe(error: BaseException) -> str:
+    return str(error) if isinstance(error, FtxError) else f"{type(error).__name__}: {error}"
+
+
+@cache
+def plugins() -> Registry:
+    """The installed plugins, loaded on first use."""
+    registry = Registry()
+    registry.discover()
+    return registry

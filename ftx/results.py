@@ -1,0 +1,190 @@
+"""What solvers return, and its JSON form."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, fields, replace
+from typing import Any, NamedTuple
+
+from ftx.diagnostics import Diagnostic, FtxError, did_you_mean
+from ftx.files import PathLike
+
+SCHEMA = 1
+
+
+def plain(value: Any) -> Any:
+    """The JSON form of a result or of any part of one. Infinity is "inf"; undefined is null."""
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None if math.isnan(value) else str(value)
+    if value is None or isinstance(value, str | int):
+        return value
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if hasattr(value, "_asdict"):
+        value = {name: part for name, part in value._asdict().items() if part is not None}
+    if isinstance(value, Mapping):
+        return {str(key): plain(part) for key, part in value.items()}
+    return [plain(part) for part in value]
+
+
+class Point(NamedTuple):
+    """One point of a curve."""
+
+    time: float
+    probability: float
+
+
+class Node(NamedTuple):
+    """The values of one gate or event under a target."""
+
+    probability: float
+
+
+class Importance(NamedTuple):
+    """One event's importance measures. One that is undefined, as 0/0, is NaN."""
+
+    birnbaum: float
+    criticality: float
+    diagnostic: float
+    fussell_vesely: float | None
+    raw: float
+    rrw: float
+
+
+class CutSet(NamedTuple):
+    """Events whose joint failure brings the target about. A prime implicant also needs its
+    `negated` events not to fail."""
+
+    events: tuple[str, ...]
+    probability: float
+    negated: tuple[str, ...] = ()
+
+    @property
+    def order(self) -> int:
+        """How many events it names."""
+        return len(self.events) + len(self.negated)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        negated = {"negated": list(self.negated)} if self.negated else {}
+        return {"events": list(self.events), **negated, "probability": self.probability}
+
+
+@dataclass(frozen=True, kw_only=True)
+class CutSets:
+    """How many cut sets there are, and the most probable of them.
+
+    Iterating gives all of them, one at a time and in no set order.
+    """
+
+    count: int  # may exceed what `len` can return
+    by_order: Mapping[int, int]
+    listed: Sequence[CutSet]
+    iterate: Callable[[], Iterator[CutSet]] | None = field(default=None, compare=False, repr=False)
+
+    def __iter__(self) -> Iterator[CutSet]:
+        if self.iterate is not None:
+            return self.iterate()
+        if len(self.listed) < self.count:
+            raise FtxError("this solver gives only the listed cut sets; ask for more of them")
+        return iter(self.listed)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form."""
+        return {"count": self.count, "by_order": plain(self.by_order), "listed": plain(self.listed)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """One target's answer. A part that was not asked for is `None`.
+
+    A solver gives `curve` with one point for each time asked; `time` and `probability` are the
+    last of them.
+    """
+
+    target: str
+    solver: str
+    exact: bool
+    conventions: Mapping[str, str] = field(default_factory=dict)
+    time: float
+    probability: float
+    curve: Sequence[Point] | None = None
+    bounds: tuple[float, float] | None = None
+    approximations: Mapping[str, float] | None = None
+    cut_sets: CutSets | None = None
+    importance: Mapping[str, Importance] | None = None
+    gates: Mapping[str, Node] | None = None
+    events: Mapping[str, Node] | None = None
+    warnings: Sequence[Diagnostic] = ()
+
+    def replace(self, **changes: Any) -> Result:
+        """A copy with some fields changed."""
+        return replace(self, **changes)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON form: one entry of `results`."""
+        parts = {f.name: getattr(self, f.name) for f in fields(self) if f.name != "warnings"}
+        return {name: plain(part) for name, part in parts.items() if part is not None}
+
+    def __str__(self) -> str:
+        return str(Analysis(results=(self,)))
+
+    def _repr_html_(self) -> str:
+        return Analysis(results=(self,), warnings=self.warnings)._repr_html_()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Analysis:
+    """The results of `analyze`, by position or by target.
+
+    With a single target, that result's fields, such as `probability`, are here too.
+    """
+
+    results: Sequence[Result]
+    warnings: Sequence[Diagnostic] = ()
+
+    def __iter__(self) -> Iterator[Result]:
+        return iter(self.results)
+
+    def __len__(self) -> int:
+        return len(self.results)
+
+    def __getitem__(self, target: str | int) -> Result:
+        if isinstance(target, int):
+            return self.results[target]
+        by_target = {result.target: result for result in self.results}
+        if target not in by_target:
+            raise KeyError(f"no result for {target}{did_you_mean(target, by_target)}")
+        return by_target[target]
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in Result.__dataclass_fields__:
+            raise AttributeError(f"an analysis has no attribute {name!r}")
+        if len(self.results) != 1:
+            raise FtxError(
+                f"there are {len(self.results)} results, so say whose {name} you mean, "
+                f"as in analysis[{self.results[0].target!r}].{name}"
+            )
+        return getattr(self.results[0], name)
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        warnings = [str(warning) for warning in self.warnings]
+        return {"schema": SCHEMA, "warnings": warnings, "results": plain(self.results)}
+
+    def save_cut_sets(self, path: PathLike) -> None:
+        """Write every cut set of every result as CSV, one to a row."""
+        from ftx.export import save_cut_sets
+
+        save_cut_sets(self.results, path)
+
+    def __str__(self) -> str:
+        from ftx.display import as_text
+
+        return as_text(self)
+
+    def _repr_html_(self) -> str:
+        from ftx.display import as_html
+
+        return as_html(self)

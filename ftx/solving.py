@@ -1,0 +1,77 @@
+"""Chooses a solver, runs it, and checks what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from ftx.descriptors import Solver
+from ftx.diagnostics import FtxError, PluginError
+from ftx.lowering import beyond_reach, lower
+from ftx.model.features import FEATURES
+from ftx.model.model import Model
+from ftx.registry import plugins
+from ftx.request import Request
+from ftx.results import Result
+
+
+def objection(solver: Solver, model: Model, request: Request) -> str | None:
+    """Why a solver cannot take this request, or `None` if it can."""
+    if lacking := beyond_reach(model, solver.features):
+        return f"it cannot solve {' or '.join(FEATURES[f] for f in sorted(lacking))}"
+    if missing := request.measures - solver.measures:
+        return f"it does not compute {', '.join(sorted(missing)).replace('_', ' ')}"
+    with plugins().blame(solver):
+        return solver.declines(model, request) if solver.declines else None
+
+
+def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[str, str]]:
+    """The solver that would run, and why each other one is passed over."""
+    chosen = None
+    reasons = {}
+    for solver in sorted(plugins().solvers.values(), key=lambda s: -(s.priority or 0)):
+        if reason := objection(solver, model, request):
+            reasons[solver.name] = reason
+        elif solver.priority is None:
+            reasons[solver.name] = "it runs only when named with --solver"
+        elif chosen is not None:
+            reasons[solver.name] = f"{chosen.name!r} has priority"
+        else:
+            chosen = solver
+    return chosen, reasons
+
+
+def solve(model: Model, request: Request, solver: str | None = None) -> list[Result]:
+    """One result for each target. This is also how a solver hands a sub-model to another."""
+    registry = plugins()
+    if solver is None:
+        chosen, reasons = choose_solver(model, request)
+        if chosen is None:
+            lines = [f"solver {name!r}: {reason}" for name, reason in reasons.items()]
+            raise FtxError("no solver fits this analysis", *lines, warnings=registry.warnings)
+    else:
+        chosen = registry.solver(solver)
+        if reason := objection(chosen, model, request):
+            raise FtxError(f"solver {solver!r} does not fit this analysis: {reason}")
+    model, _ = lower(model, chosen.features, request.options)
+    with registry.blame(chosen):
+        results = list(chosen.solve(model, request))
+        fault = _breach(results, request)
+    if fault:
+        raise PluginError(f"the solver {chosen.name!r} of plugin {registry.owner(chosen)!r} {fault}")
+    return results
+
+
+def _breach(results: Sequence[Result], request: Request) -> str | None:
+    if tuple(result.target for result in results) != request.targets:
+        return "did not give one result for each target, in order"
+    for result in results:
+        curve = result.curve or [(result.time, result.probability)]
+        if tuple(time for time, _ in curve) != request.times:
+            return f"did not give a value of {result.target!r} for each time asked"
+        for probability in (result.probability, *(p for _, p in curve)):
+            if not 0 <= probability <= 1:
+                return f"gave {result.target!r} the probability {probability}, outside [0, 1]"
+        for part in sorted(request.measures & {"cut_sets", "importance", "gates"}):
+            if getattr(result, part) is None:
+                return f"gave no {part.replace('_', ' ')} for {result.target!r}"
+    return None

@@ -1,0 +1,73 @@
+"""Tables for a terminal and for a notebook. Cells are never cut, wrapped or read as markup."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+Cell = str | int | float | None
+
+
+def printable(text: str) -> str:
+    """Text with its control characters spelled out, so that it cannot drive a terminal."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def format_cell(value: Cell, digits: int = 6) -> str:
+    """A name, a count or a measure, as tables show it."""
+    if isinstance(value, float):
+        return "undefined" if math.isnan(value) else f"{value:.{digits}g}"
+    return "" if value is None else f"{value:,}" if isinstance(value, int) else printable(value)
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+class Table(NamedTuple):
+    """A titled table. One with no headings is a list of facts.
+
+    Rich's tables are not used: they shorten numbers to fit, and are slow on long lists.
+    """
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[Cell]]
+    digits: int = 6
+
+    def _cells(self) -> list[list[str]]:
+        return [[format_cell(cell, self.digits) for cell in row] for row in self.rows]
+
+    def as_text(self) -> str:
+        """Aligned columns under the title. Columns of numbers are set to the right."""
+        lines = [list(self.headings)] * bool(self.headings and self.rows) + self._cells()
+        widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
+        right = [
+            bool(self.headings) and not any(isinstance(cell, str) for cell in column)
+            for column in zip(*self.rows, strict=True)
+        ]
+        text = [printable(self.title)]
+        for line in lines:
+            gaps = [" " * (width - _width(cell)) for width, cell in zip(widths, line, strict=True)]
+            cells = [g + c if r else c + g for c, g, r in zip(line, gaps, right, strict=True)]
+            text.append(f"  {'  '.join(cells)}".rstrip())
+        return "\n".join(text)
+
+    def as_html(self) -> str:
+        """A `table` element."""
+        from html import escape
+
+        def row(tag: str, cells: Sequence[str]) -> str:
+            inside = "".join(f'<{tag} style="text-align:left">{escape(c)}</{tag}>' for c in cells)
+            return f"<tr>{inside}</tr>" if cells else ""
+
+        body = "".join(row("td", cells) for cells in self._cells())
+        caption = f'<caption style="text-align:left"><b>{escape(self.title)}</b></caption>'
+        return f"<table>{caption}{row('th', self.headings)}{body}</table>"

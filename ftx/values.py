@@ -1,0 +1,62 @@
+"""Numbers, Booleans and sizes as people type them. Each parser raises `ValueError`."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+
+_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+_BOOLEANS = {"true": True, "yes": True, "on": True, "1": True}
+_BOOLEANS |= {"false": False, "no": False, "off": False, "0": False}
+
+
+def parse_number(text: object) -> float:
+    """A finite number. Fortran's `1.D-3` is one; `nan`, `inf` and `1_000` are not."""
+    text = str(text).strip().replace("\N{MINUS SIGN}", "-")
+    match = _NUMBER.fullmatch(text)
+    if not match:
+        hint = "; write the decimal mark as a point, with no thousands mark" * ("," in text)
+        raise ValueError(f"{text!r} is not a number{hint}")
+    value = float(text.replace("d", "e").replace("D", "e"))
+    if math.isinf(value) or (value == 0 and match[1].strip("0.")):
+        raise ValueError(f"{text} is beyond the range of double precision")
+    return value
+
+
+def parse_integer(text: object) -> int:
+    """A whole number, which may be written as `1e6`."""
+    value = parse_number(text)
+    if not value.is_integer():
+        raise ValueError(f"{text!r} is not a whole number")
+    return int(value)
+
+
+def parse_boolean(text: object) -> bool:
+    """`true` or `false`; also yes and no, on and off, 1 and 0."""
+    if isinstance(text, int | float) and text in (0, 1):
+        return bool(text)
+    try:
+        return _BOOLEANS[str(text).strip().lower()]
+    except KeyError:
+        raise ValueError(f"expected true or false, not {text!r}") from None
+
+
+def parse_size(text: object) -> int:
+    """Bytes, from a size such as `500MB` or `2GB`. The steps are 1,024."""
+    match = re.fullmatch(r"\s*([0-9.]+)\s*([kmgt]?)(?:i?b)?\s*", str(text).lower())
+    if not match or not (size := parse_number(match[1])):
+        raise ValueError(f"expected a size such as 500MB or 2GB, not {text!r}")
+    return int(size * 1024 ** " kmgt".index(match[2] or " "))
+
+
+def parse_choice(*choices: str) -> Callable[[object], str]:
+    """A parser that takes one of these words."""
+
+    def parse(text: object) -> str:
+        word = str(text).strip().lower()
+        if word not in choices:
+            raise ValueError(f"expected {' or '.join(choices)}, not {text!r}")
+        return word
+
+    return parse

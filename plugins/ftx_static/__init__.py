@@ -1,0 +1,68 @@
+"""Exact probability, cut sets and importance of static fault trees, by decision diagrams."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import ftx
+
+REWRITES = ("certain", "share", "flatten", "absorb", "factor", "group", "modules")
+ORDERS = ("race", "smallest", "placed", "deepest", "heaviest")
+
+
+def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
+    from ftx_static.solver import solve
+
+    return solve(model, request)
+
+
+def _parse_rewrites(text: object) -> tuple[str, ...]:
+    words = text if isinstance(text, tuple | list) else str(text).split(",")
+    names = tuple(map(ftx.parse_choice(*REWRITES, "all", "none"), words))
+    return REWRITES if "all" in names else names
+
+
+@ftx.hookimpl
+def ftx_solvers() -> list[ftx.Solver]:
+    return [
+        ftx.Solver(
+            name="static",
+            description="exact, by binary decision diagrams",
+            solve=_solve,
+            features=ftx.STATIC_FEATURES,
+            measures={
+                *("probability", "gates", "importance"),
+                *("cut_sets", "prime_implicants", "approximations"),
+            },
+            priority=100,
+        )
+    ]
+
+
+@ftx.hookimpl
+def ftx_options() -> list[ftx.Option]:
+    return [
+        ftx.Option(
+            name="static.memory",
+            description="the budget for diagrams; by default 4GB, or half the machine's if less",
+            parse=ftx.parse_size,
+        ),
+        ftx.Option(
+            name="static.fussell_vesely",
+            description="include Fussell-Vesely, by far the costliest importance measure",
+            parse=ftx.parse_boolean,
+            default=True,
+        ),
+        ftx.Option(
+            name="static.rewrites",
+            description="the simplifications to make first: all, none, or some of these",
+            parse=_parse_rewrites,
+            default=REWRITES,
+        ),
+        ftx.Option(
+            name="static.order",
+            description=f"the variable order: {', '.join(ORDERS)}",
+            parse=ftx.parse_choice(*ORDERS),
+            default="race",
+        ),
+    ]

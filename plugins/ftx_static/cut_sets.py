@@ -1,0 +1,180 @@
+"""Minimal cut sets and prime implicants, held in a ZBDD and never listed unless asked."""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import count, islice
+from typing import NamedTuple
+
+import ftx
+from ftx_static import _kernel
+from ftx_static.circuit import FALSE, TRUE, Wire
+from ftx_static.diagram import Diagram, Module, Values
+
+_COST_SCALE = 2**44  # a cost is -log(probability), as a whole number
+_CUTOFF_SLACK = 1e-11  # so that rounding cannot drop 0.01 * 0.01 at a cut-off of 1e-4
+
+
+class Literal(NamedTuple):
+    name: str
+    negated: bool
+    probability: float
+
+
+def _cost(probability: float) -> int:
+    return round(-math.log(probability) * _COST_SCALE) if probability else _kernel.NEVER
+
+
+def minimal_solutions(module: Module) -> _kernel.Diagram:
+    return _kernel.minimal_solutions(module.bdd, module.root, module.monotone)
+
+
+class Family:
+    """The cut sets of one target. A label in the ZBDD is an index into `literals`."""
+
+    def __init__(self, zbdd: _kernel.Diagram, literals: Sequence[Literal]) -> None:
+        self._zbdd = zbdd
+        self._literals = literals
+        self._costs = [_cost(literal.probability) for literal in literals]
+
+    def truncated(self, max_order: int | None, cutoff: float | None) -> Family:
+        zbdd = self._zbdd
+        if max_order is not None and max_order < len(self._literals):
+            zbdd = _kernel.within(zbdd, [1] * len(self._literals), max_order)
+        if cutoff:
+            zbdd = _kernel.within(zbdd, self._costs, _cost(cutoff) + int(_CUTOFF_SLACK * _COST_SCALE))
+        return Family(zbdd, self._literals)
+
+    def summary(self, listed: int) -> ftx.CutSets:
+        counts = _kernel.count_by_size(self._zbdd, len(self._literals))
+        by_order = {
+            order: number
+            for order, digits in counts.items()
+            if (number := sum(digit << 63 * i for i, digit in enumerate(digits)))
+        }
+        total = sum(by_order.values())
+        best = sorted(
+            islice(self.most_probable(), min(listed, total)),
+            key=lambda c: (-float(f"{c.probability:.12e}"), c.order, c.events, c.negated),
+        )
+        return ftx.CutSets(count=total, by_order=by_order, listed=tuple(best), iterate=self._walk.all)
+
+    @cached_property
+    def _walk(self) -> Walk:
+        return Walk(self._zbdd.nodes(), self._zbdd.roots[0], self._literals)
+
+    def most_probable(self) -> Iterator[ftx.CutSet]:
+        return self._walk.cheapest(self._costs, _kernel.least_costs(self._zbdd, self._costs))
+
+    def rare_event(self) -> float:
+        """The sum of the cut sets' probabilities."""
+        return self._power_sum(1)
+
+    def min_cut_upper_bound(self) -> float:
+        """1 - prod(1 - p). The log of the product is a series in the sums of p**k, which
+        converges quickly once the few sets above one half are taken apart."""
+        large: list[float] = []
+        ratio = 0.0
+        for cut_set in self.most_probable():
+            if cut_set.probability <= 0.5:
+                ratio = cut_set.probability
+                break
+            large.append(cut_set.probability)
+            if cut_set.probability == 1 or len(large) > 60:
+                return 1.0
+        terms = math.ceil(math.log(1e-17) / math.log(ratio)) if ratio else 0
+        series = ((self._power_sum(k) - sum(p**k for p in large)) / k for k in range(1, terms + 1))
+        return 0.0 - math.expm1(sum(math.log1p(-p) for p in large) - sum(series))
+
+    def _power_sum(self, power: int) -> float:
+        return _kernel.weight_sum(self._zbdd, [item.probability**power for item in self._literals])
+
+
+class Walk:
+    """Lists the sets of a ZBDD. It holds plain data, so a result can be pickled."""
+
+    def __init__(self, nodes: bytes, root: int, literals: Sequence[Literal]) -> None:
+        self._nodes, self._root, self._literals = nodes, root, literals
+
+    def _cut_set(self, labels: Sequence[int]) -> ftx.CutSet:
+        chosen = sorted([self._literals[label] for label in labels])
+        return ftx.CutSet(
+            events=tuple([name for name, negated, _ in chosen if not negated]),
+            probability=math.prod([literal.probability for literal in chosen], start=1.0),
+            negated=tuple([name for name, negated, _ in chosen if negated]),
+        )
+
+    def all(self) -> Iterator[ftx.CutSet]:
+        nodes = memoryview(self._nodes).cast("I")
+        labels: list[int] = []
+        stack = [(self._root, 0)] if self._root != FALSE else []
+        while stack:
+            edge, length = stack.pop()
+            del labels[length:]
+            while edge != TRUE:
+                label, edge, low = nodes[edge // 2 * 3 : edge // 2 * 3 + 3]
+                if low != FALSE:
+                    stack.append((low, len(labels)))
+                labels.append(label)
+            yield self._cut_set(labels)
+
+    def cheapest(self, costs: Sequence[int], least_costs: bytes) -> Iterator[ftx.CutSet]:
+        """Best first. The least cost under each node is known, so no step is wasted."""
+        nodes, least = memoryview(self._nodes).cast("I"), memoryview(least_costs).cast("q")
+        ticket = count()
+        # A path is a chain of (label, rest), so that branches share their beginnings.
+        heap: list[tuple[int, int, int, int, Path]] = []
+        if self._root != FALSE:
+            heap.append((0, 0, 0, self._root, None))
+        while heap:
+            _, _, spent, edge, path = heapq.heappop(heap)
+            while edge != TRUE:
+                label, high, low = nodes[edge // 2 * 3 : edge // 2 * 3 + 3]
+                ways: list[tuple[int, int, Path]] = [(spent + costs[label], high, (label, path))]
+                if low != FALSE:
+                    ways.append((spent, low, path))
+                    ways.sort(key=lambda way: way[0] + least[way[1] >> 1], reverse=True)
+                    heapq.heappush(heap, (ways[0][0] + least[ways[0][1] >> 1], next(ticket), *ways[0]))
+                spent, edge, path = ways[-1]
+            labels = []
+            while path:
+                label, path = path
+                labels.append(label)
+            yield self._cut_set(labels)
+
+
+Path = tuple[int, "Path"] | None
+
+
+def family_of(diagram: Diagram, values: Values, primes: bool, budget: _kernel.Budget) -> Family:
+    """Solve each module, then put its sets in the place of its variable."""
+    modules = {module.wire >> 1: module for module in diagram.modules}
+    names = diagram.circuit.names
+    literals: list[Literal] = []
+    parts: list[Wire] = []  # each a module's wire, or its negation
+
+    def meaning(wire: Wire) -> int:
+        if wire >> 1 in names:
+            literals.append(Literal(names[wire >> 1], bool(wire & 1), values.last(wire)))
+            return len(literals) - 1
+        parts.append(wire)
+        return ~len(parts)
+
+    if diagram.top <= TRUE or (diagram.top & 1 and not primes):
+        zbdds, meanings = [_kernel.single_set(budget, None if diagram.top == FALSE else 0)], [[0]]
+    else:
+        zbdds, meanings = [_kernel.single_set(budget, 1)], [[meaning(diagram.target)]]
+    known: dict[Wire, int] = {}
+    for wire in parts:  # grows as modules turn up
+        module = modules[wire >> 1]
+        if primes:
+            zbdds.append(_kernel.prime_implicants(module.bdd, module.root ^ wire ^ module.wire))
+            below = [variable ^ sign for variable in module.variables for sign in (0, 1)]
+        else:
+            zbdds.append(minimal_solutions(module))
+            below = module.variables
+        meanings.append([known[w] if w in known else known.setdefault(w, meaning(w)) for w in below])
+    return Family(_kernel.flatten(zbdds, meanings), literals)

@@ -1,0 +1,153 @@
+"""A target's function as one BDD for each of its modules."""
+
+from __future__ import annotations
+
+from array import array
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+import ftx
+from ftx_static import _kernel, orders, rewrites
+from ftx_static.circuit import PARITY, TRUE, Circuit, Wire, translate
+from ftx_static.modules import expose_modules, find_modules
+from ftx_static.race import race
+
+Chances = Mapping[str, tuple[Any, Any]]
+"""Each basic event's probability and its complement: floats, or arrays over the times."""
+
+
+class Module(NamedTuple):
+    """An independent part. It enters the module above it as the variable `wire`, which is signed
+    to be false when no event has occurred; `root` is that function in `bdd`."""
+
+    wire: Wire
+    bdd: _kernel.Diagram
+    root: int
+    variables: list[Wire]  # by level
+    outputs: list[Wire]  # what the roots of `bdd` stand for
+    monotone: bool
+
+
+class Values:
+    """The probability of each wire, at each of `width` times."""
+
+    def __init__(self, nodes: int, width: int) -> None:
+        self.width = width
+        self.rows = array("d", [0.0]) * (nodes * 2 * width)
+        self[TRUE] = 1.0
+
+    def __getitem__(self, wire: Wire) -> list[float]:
+        return self.rows[wire * self.width : (wire + 1) * self.width].tolist()
+
+    def __setitem__(self, wire: Wire, value: Any) -> None:
+        row = [value] * self.width if isinstance(value, float) else value
+        self.rows[wire * self.width : (wire + 1) * self.width] = array("d", row)
+
+    def last(self, wire: Wire) -> float:
+        return self.rows[(wire + 1) * self.width - 1]
+
+    def chances(self, wires: Sequence[Wire]) -> list[tuple[float, float]]:
+        """At the last time, for the kernel."""
+        return [(self.last(wire), self.last(wire ^ 1)) for wire in wires]
+
+
+class Diagram:
+    """The BDDs of the last of `events`, which come bottom-up.
+
+    `wires` has the target's wire, and those of the `watched` gates that its function still
+    needs after rewriting. Events in `certain` are constants.
+    """
+
+    def __init__(
+        self,
+        events: Sequence[ftx.Event],
+        options: ftx.Options,
+        budget: _kernel.Budget,
+        watched: Sequence[str] = (),
+        certain: Mapping[str, bool] | None = None,
+    ) -> None:
+        self._budget = budget
+        self._order = options["static.order"]
+        enabled = options["static.rewrites"]
+        names = [events[-1].name, *watched]
+        circuit = Circuit(share="share" in enabled)
+        wire_of = translate(events, circuit, certain or {})
+        circuit, outputs = rewrites.simplify(circuit, [wire_of[name] for name in names], enabled)
+        if "modules" in enabled:
+            circuit, outputs = expose_modules(circuit, outputs)
+        self.circuit = circuit
+        top = outputs[0] >> 1
+        reached = {0, *circuit.under(outputs[:1])}
+        self.wires = {n: w for n, w in zip(names, outputs, strict=True) if w >> 1 in reached}
+        self._watched = {wire >> 1 for wire in self.wires.values()}
+        self._roots = find_modules(circuit, top) if "modules" in enabled else {top}
+        self._as_variable: dict[int, Wire] = {}  # a module's wire, or a constant
+
+        self.modules: list[Module] = []
+        """Bottom-up. The last is the target's, unless that is a constant or a single event."""
+        for node in sorted(self._roots):
+            if circuit.inputs[node]:
+                self._add_module(node)
+        self.top: Wire = self._as_variable.get(top, top * 2) ^ outputs[0] & 1
+        """The target as a constant, or as a wire that is odd if it holds with nothing failed."""
+        self.target: Wire = outputs[0]
+
+    def _add_module(self, root: int) -> None:
+        circuit = self.circuit
+
+        def children(node: int) -> list[int]:
+            inside = node == root or node not in self._roots
+            return [wire >> 1 for wire in circuit.inputs[node]] if inside else []
+
+        nodes = ftx.children_first([root], children)
+        gates = [n for n in nodes if circuit.inputs[n] and (n == root or n not in self._roots)]
+        local: dict[int, Wire] = {}  # the kernel's wire for each node
+        variables: list[Wire] = []
+        for node in nodes:
+            if node in circuit.names or node in self._as_variable:
+                form = self._as_variable.get(node, node * 2)
+                if form > TRUE:
+                    variables.append(form)
+                local[node] = form if form <= TRUE else len(variables) * 2 + (form & 1)
+        local |= {gate: (len(variables) + 1 + i) * 2 for i, gate in enumerate(gates)}
+        netlist = orders.Netlist(
+            len(variables),
+            [(circuit.minimum[g], [local[w >> 1] ^ w & 1 for w in circuit.inputs[g]]) for g in gates],
+        )
+        outputs = [root, *(gate for gate in gates[:-1] if gate in self._watched)]
+        candidates = orders.candidates(netlist, self._order)
+        bdd, order = race(netlist, [local[node] for node in outputs], candidates, self._budget)
+        edge = bdd.roots[0]
+        self._as_variable[root] = edge if edge <= TRUE else root * 2 + (edge & 1)
+        self.modules.append(
+            Module(
+                wire=root * 2 + (edge & 1),
+                bdd=bdd,
+                root=edge & ~1,
+                variables=[variables[signal - 1] for signal in order],
+                outputs=[node * 2 for node in outputs],
+                monotone=_is_monotone(netlist, negated=bool(edge & 1)),
+            )
+        )
+
+    def evaluate(self, chances: Chances, width: int) -> Values:
+        """One pass over each BDD gives all the times."""
+        values = Values(len(self.circuit), width)
+        for node, name in self.circuit.names.items():
+            values[node * 2], values[node * 2 + 1] = chances[name]
+        for module in self.modules:
+            _kernel.evaluate(module.bdd, values.rows, width, module.variables, module.outputs)
+        return values
+
+
+def _is_monotone(netlist: orders.Netlist, negated: bool) -> bool:
+    """Whether every path from the root to a variable has an even number of negations."""
+    reached = {netlist.root * 2 + negated}
+    for signal in range(netlist.root, netlist.variables, -1):
+        minimum, inputs = netlist.gates[signal - netlist.variables - 1]
+        if minimum == PARITY:
+            return False
+        for sign in (0, 1):
+            if signal * 2 + sign in reached:
+                reached.update(wire ^ sign for wire in inputs)
+    return not any(signal * 2 + 1 in reached for signal in range(1, netlist.variables + 1))

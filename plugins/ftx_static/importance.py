@@ -1,0 +1,105 @@
+"""Importance measures of all events, exact and with no cut-off.
+
+Modules are independent, so each measure passes from a module to those inside it by a chain rule.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import ftx
+from ftx_static import _kernel
+from ftx_static.circuit import FALSE, TRUE, Wire
+from ftx_static.cut_sets import minimal_solutions
+from ftx_static.diagram import Diagram, Values
+
+CONVENTIONS = {
+    "birnbaum": "P(top | event) - P(top | no event)",
+    "criticality": "Birnbaum * P(event) / P(top)",
+    "diagnostic": "P(event | top)",
+    "fussell_vesely": "P(some minimal cut set with the event) / P(some minimal cut set)",
+    "raw": "P(top | event) / P(top)",
+    "rrw": "P(top) / P(top | no event)",
+}
+
+
+class _Effect(NamedTuple):
+    """The top's probability given that a wire is true and that it is false, and their difference,
+    which is found without subtracting the two."""
+
+    if_true: float
+    if_false: float
+    difference: float
+
+
+def _ratio(numerator: float, denominator: float) -> float:
+    if denominator:
+        return numerator / denominator + 0.0
+    return math.copysign(math.inf, numerator) if numerator else math.nan
+
+
+def importance(
+    diagram: Diagram, values: Values, events: Iterable[tuple[str, float]], fussell_vesely: bool
+) -> dict[str, ftx.Importance]:
+    """`events` has each name with its probability, even of those that rewriting removed."""
+    top = values.last(diagram.target)
+    wire_of = {name: node * 2 for node, name in diagram.circuit.names.items()}
+    effects = _effects(diagram, values)
+    any_cut_set, shares = _cut_set_shares(diagram, values) if fussell_vesely else (0.0, {})
+    measures = {}
+    for name, probability in events:
+        wire = wire_of.get(name, FALSE)
+        if_true, if_false, difference = effects.get(wire, (top, top, 0.0))
+        share = min(_ratio(shares.get(wire, 0.0), any_cut_set), 1.0)
+        measures[name] = ftx.Importance(
+            birnbaum=difference + 0.0,
+            criticality=_ratio(difference, top) * probability if top else math.nan,
+            diagnostic=min(_ratio(if_true, top) * probability, 1.0) if top else math.nan,
+            fussell_vesely=share if fussell_vesely else None,
+            raw=_ratio(if_true, top),
+            rrw=_ratio(top, if_false),
+        )
+    return measures
+
+
+def _effects(diagram: Diagram, values: Values) -> dict[Wire, _Effect]:
+    if diagram.top <= TRUE:
+        return {}
+    effects = {diagram.target: _Effect(1.0, 0.0, 1.0), diagram.target ^ 1: _Effect(0.0, 1.0, -1.0)}
+    for module in reversed(diagram.modules):
+        if module.root == FALSE or module.outputs[0] not in effects:
+            continue
+        outer = effects[module.outputs[0]]
+        table = _kernel.conditionals(module.bdd, values.chances(module.variables))
+        for wire, (yes_1, no_1, yes_0, no_0, difference) in zip(module.variables, table, strict=True):
+            if_true = outer.if_true * yes_1 + outer.if_false * no_1
+            if_false = outer.if_true * yes_0 + outer.if_false * no_0
+            effects[wire] = _Effect(if_true, if_false, outer.difference * difference)
+            effects[wire ^ 1] = _Effect(if_false, if_true, -outer.difference * difference)
+    return effects
+
+
+def _cut_set_shares(diagram: Diagram, values: Values) -> tuple[float, dict[Wire, float]]:
+    """The probability of some minimal cut set, and of some that holds each event."""
+    if diagram.top <= TRUE or diagram.top & 1:
+        return float(diagram.top != FALSE), {}  # none at all, or the empty one alone
+    # Under negation, a module's cut sets can occur without the module itself being true.
+    chance: dict[Wire, tuple[float, float]] = {}
+    given: dict[Wire, list[float]] = {}
+    for node in diagram.circuit.names:
+        [chance[node * 2]] = values.chances([node * 2])
+    for module in diagram.modules:
+        if module.root != FALSE:
+            unions = _kernel.Unions(minimal_solutions(module), [chance[w] for w in module.variables])
+            chance[module.wire] = unions.of_all()
+            given[module.wire] = [unions.of_those_with(i) for i in range(len(module.variables))]
+            import os
+            if os.environ.get("W") and unions.work>1e5: print("work",unions.work)
+    rest = {diagram.target: 1.0}  # the probability of the other members of a wire's cut sets
+    for module in reversed(diagram.modules):
+        if module.wire in rest and module.wire in given:
+            for wire, probability in zip(module.variables, given[module.wire], strict=True):
+                rest[wire] = rest[module.wire] * probability
+    return chance[diagram.target][0], {wire: p * chance[wire][0] for wire, p in rest.items()}

@@ -1,0 +1,102 @@
+// Builds the BDD of a circuit, in as many instalments as the caller likes.
+#pragma once
+
+#include "bdd.hpp"
+
+namespace ftx {
+
+// A wire is twice a signal's number, plus one to negate it. Signal 0 is false, the next are the
+// variables, and the rest are the gates, each after its inputs.
+using Wire = uint32_t;
+constexpr int kParity = -1;
+using Gate = std::pair<int, std::vector<Wire>>;  // true when this many inputs are, or kParity
+
+class Builder {
+ public:
+  Builder(const BudgetPtr& budget, const std::vector<Level>& levels, std::vector<Gate> gates,
+          std::vector<Wire> outputs)
+      : bdd_(budget), gates_(std::move(gates)), outputs_(std::move(outputs)), values_{kZero} {
+    for (Level level : levels) values_.push_back(bdd_.branch(level, kOne, kZero));
+    last_use_.resize(values_.size() + gates_.size());
+    for (size_t i = 0; i < gates_.size(); ++i)
+      for (Wire wire : gates_[i].second) last_use_.at(wire >> 1) = i;
+    for (Wire wire : outputs_) last_use_.at(wire >> 1) = gates_.size();
+  }
+
+  // Goes on until the circuit is done (true) or this much more work is spent (false).
+  bool advance(uint64_t work) {
+    bdd_.work_limit = bdd_.work + work;
+    try {
+      while (gate_ < gates_.size()) step();
+    } catch (const OutOfWork&) {
+      return false;
+    }
+    return true;
+  }
+
+  size_t steps() const { return steps_; }
+  size_t size() const { return bdd_.size(); }
+  uint64_t work() const { return bdd_.work; }
+
+  Diagram finish() {
+    std::vector<Edge> roots;
+    for (Wire wire : outputs_) roots.push_back(value(wire));
+    return bdd_.finish(roots);
+  }
+
+ private:
+  Edge value(Wire wire) const { return values_.at(wire >> 1) ^ (wire & 1); }
+
+  // Takes in one input of the current gate. If it throws, it can be run again.
+  void step() {
+    if (bdd_.size() > 50000 && bdd_.crowded()) collect();
+    auto& [minimum, inputs] = gates_[gate_];
+    int count = int(inputs.size());
+    if (taken_ == 0) {
+      // Deepest first: each input then goes on top of the others, and nothing is rebuilt.
+      std::stable_sort(inputs.begin(), inputs.end(), [&](Wire a, Wire b) {
+        return bdd_[value(a)].level > bdd_[value(b)].level;
+      });
+      at_least_.assign(minimum == kParity ? 1 : minimum + 1, kZero);
+      if (minimum != kParity) at_least_[0] = kOne;
+    }
+    Edge input = value(inputs.at(taken_));
+    if (minimum == kParity) {
+      at_least_[0] = bdd_.differ(at_least_[0], input);
+    } else {
+      // Only the counts that can still reach the minimum. Repeating a pass would count twice.
+      int first = std::max(1, minimum - (count - taken_ - 1)), last = std::min(minimum, taken_ + 1);
+      std::vector<Edge> next;
+      for (int k = first; k <= last; ++k)
+        next.push_back(bdd_.either(at_least_[k], bdd_.both(input, at_least_[k - 1])));
+      std::copy(next.begin(), next.end(), at_least_.begin() + first);
+      if (first > 1) at_least_[first - 1] = kZero;
+    }
+    ++steps_;
+    if (++taken_ < count) return;
+    values_.push_back(at_least_.back());
+    taken_ = 0;
+    ++gate_;
+  }
+
+  void collect() {
+    std::vector<Edge*> live;
+    for (size_t i = 0; i < values_.size(); ++i)
+      if (last_use_[i] >= gate_) live.push_back(&values_[i]);
+    if (taken_)
+      for (Edge& edge : at_least_) live.push_back(&edge);
+    size_t before = bdd_.size();
+    bdd_.collect(live);
+    if (bdd_.size() * 2 > before) bdd_.grow();
+  }
+
+  Bdd bdd_;
+  std::vector<Gate> gates_;
+  std::vector<Wire> outputs_;
+  std::vector<Edge> values_, at_least_;
+  std::vector<size_t> last_use_;
+  size_t gate_ = 0, steps_ = 0;
+  int taken_ = 0;
+};
+
+}  // namespace ftx
