@@ -78,7 +78,9 @@ def analyze(
 
 
 def _count(what: str, value: int | None) -> int | None:
-    if value is not None and (isinstance(value, bool) or not isinstance(value, Integral) or value < 0):
+    if value is not None and (
+        isinstance(value, bool) or not isinstance(value, Integral) or value < 0
+    ):
         raise FtxError(f"{what} must be a whole number, 0 or more, not {value!r}")
     return None if value is None else int(value)
 
@@ -87,7 +89,9 @@ def _targets(model: Model, top: str | Event | Iterable[str | Event] | None) -> t
     chosen = model.tops if top is None else [top] if isinstance(top, str | Event) else top
     names = [model.event(t if isinstance(t, str) else t.name).name for t in chosen]
     if not names:
-        raise FtxError("there is nothing to analyse: the model has no top; name an event with --top")
+        raise FtxError(
+            "there is nothing to analyse: the model has no top; name an event with --top"
+        )
     return tuple(dict.fromkeys(names))
 
 
@@ -100,7 +104,9 @@ def _times(
         note = f"no mission time was given, so {DEFAULT_TIME:g} is used; set it with --time"
         return (DEFAULT_TIME,), [Diagnostic(note)] * model.depends_on_time(targets)
     times = list(time) if isinstance(time, Iterable) and not isinstance(time, str) else [time]
-    for value in times or [None]:
+    if not times:
+        raise FtxError("the list of times is empty")
+    for value in times:
         if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
             raise FtxError(f"a time must be a finite number, 0 or more, not {value!r}")
     return tuple(map(float, times)), []

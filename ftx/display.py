@@ -37,7 +37,9 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
             yield _importance(result.target, result.importance)
         conventions |= dict.fromkeys(result.conventions.items())
     if conventions:
-        yield Table("Conventions", (), [(name.replace("_", " "), text) for name, text in conventions])
+        yield Table(
+            "Conventions", (), [(name.replace("_", " "), text) for name, text in conventions]
+        )
 
 
 def _headline(result: Result) -> Table:

@@ -45,4 +45,6 @@ def save_cut_sets(results: Sequence[Result], path: PathLike) -> None:
                 rows = sorted(family, key=lambda c: (-c.probability, c.order, c.events, c.negated))
             for row in rows:
                 names = [*map(cell, row.events + row.negated), *[""] * (widest - row.order)]
-                writer.writerow([cell(target), row.probability, row.order, len(row.negated), *names])
+                writer.writerow(
+                    [cell(target), row.probability, row.order, len(row.negated), *names]
+                )

@@ -84,7 +84,9 @@ def _by_suffix(path: str) -> Format:
     candidates = with_suffix(writers, path)
     if len(candidates) != 1:
         names = ", ".join(writer.name for writer in candidates or writers)
-        raise FtxError(f"cannot tell which format {path!r} stands for; name it with --to (one of {names})")
+        raise FtxError(
+            f"cannot tell which format {path!r} stands for; name it with --to (one of {names})"
+        )
     return candidates[0]
 
 

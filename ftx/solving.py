@@ -11,7 +11,7 @@ from ftx.model.features import FEATURES
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
-from ftx.results import Result
+from ftx.results import Point, Result
 
 
 def objection(solver: Solver, model: Model, request: Request) -> str | None:
@@ -57,7 +57,9 @@ def solve(model: Model, request: Request, solver: str | None = None) -> list[Res
         results = list(chosen.solve(model, request))
         fault = _breach(results, request)
     if fault:
-        raise PluginError(f"the solver {chosen.name!r} of plugin {registry.owner(chosen)!r} {fault}")
+        raise PluginError(
+            f"the solver {chosen.name!r} of plugin {registry.owner(chosen)!r} {fault}"
+        )
     return results
 
 
@@ -65,7 +67,7 @@ def _breach(results: Sequence[Result], request: Request) -> str | None:
     if tuple(result.target for result in results) != request.targets:
         return "did not give one result for each target, in order"
     for result in results:
-        curve = result.curve or [(result.time, result.probability)]
+        curve = result.curve or [Point(result.time, result.probability)]
         if tuple(time for time, _ in curve) != request.times:
             return f"did not give a value of {result.target!r} for each time asked"
         for probability in (result.probability, *(p for _, p in curve)):

@@ -6,6 +6,7 @@ from functools import reduce
 
 import ftx
 from ftx import Connective
+from ftx_openpsa.vocabulary import IDEMPOTENT
 
 Argument = ftx.Formula | ftx.Reference
 
@@ -17,6 +18,8 @@ def in_dialect(formula: Argument, dialect: str) -> Argument:
 def _for_mef(formula: ftx.Formula, parts: list[Argument]) -> Argument:
     if formula.connective is Connective.ATLEAST and formula.minimum == 0:
         return ftx.cardinality(0, len(parts), *parts)  # the schema wants a positive minimum
+    if formula.connective in IDEMPOTENT:
+        parts = _distinct(parts)
     return formula.with_arguments(parts)
 
 
@@ -43,7 +46,7 @@ def _for_scram(formula: ftx.Formula, parts: list[Argument]) -> Argument:
 
 
 def _distinct(parts: list[Argument]) -> list[Argument]:
-    return list(dict.fromkeys(parts))
+    return list({p.name if isinstance(p, ftx.Reference) else id(p): p for p in parts}.values())
 
 
 def _disguised(parts: list[Argument]) -> list[Argument]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 from lxml import etree
 
@@ -15,9 +15,12 @@ Node = etree._Element
 XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
 _BEFORE_ROOT = re.compile(r"\A\s*(?:<\?xml\s[^>]*\?>)?")
-_ENTITY = re.compile(
-    r"""<!--.*?-->|<\?.*?\?>|"[^"]*"|'[^']*'|(<!ENTITY)|(<[^!?])""", re.DOTALL
+_MARKUP = re.compile(
+    r"""<!--.*?-->|<\?.*?\?>|<!\[CDATA\[.*?]]>|(?P<entity><!ENTITY)|(?P<element><[^!/])"""
+    r"""|<!(?:"[^"]*"|'[^']*'|[^"'>\[])*+""",
+    re.DOTALL,
 )
+_LAST_EXACT_LINE = 65_534  # libxml2 guesses beyond it
 
 
 class Fault(Exception):
@@ -44,6 +47,15 @@ def required(node: Node, attribute: str) -> str:
     return value
 
 
+def _element_lines(text: str) -> Iterator[int]:
+    line, position = 1, 0
+    for match in _MARKUP.finditer(text):
+        if match["element"]:
+            line += text.count("\n", position, match.start())
+            position = match.start()
+            yield line
+
+
 class Document:
     """A parsed file. No entity is expanded, and no DTD is loaded."""
 
@@ -52,7 +64,11 @@ class Document:
         self.draft = draft
         self._said: set[str] = set()
         declared = _DECLARED.match(file.head)
-        self.root = self._parse(file.text(declared[1] if declared else None))
+        content = file.text(declared[1] if declared else None)
+        self.root = self._parse(content)
+        self._lines: dict[Node, int] = {}
+        if content.count("\n") >= _LAST_EXACT_LINE:
+            self._lines = dict(zip(self.root.iter("*"), _element_lines(content), strict=False))
         if namespace := etree.QName(self.root).namespace:
             self.warn_once(self.root, f"MEF has no XML namespace; {namespace!r} is ignored")
             for node in self.root.iter(f"{{{namespace}}}*"):
@@ -62,12 +78,12 @@ class Document:
                 self.warn_once(text.getparent(), f"the stray text {words[:40]!r} is ignored")
 
     def _parse(self, text: str) -> Node:
-        for match in _ENTITY.finditer(text):
-            if match[1]:
+        for match in _MARKUP.finditer(text):
+            if match["entity"]:
                 message = "XML entities are refused; write the text out, or use <include file=...>"
                 line = text.count("\n", 0, match.start()) + 1
                 raise ftx.ModelError(ftx.Diagnostic(message, self.file.at(line)))
-            if match[2]:  # the root element, after which none can be declared
+            if match["element"]:  # the root, after which none can be declared
                 break
         # The text is decoded, so its declaration no longer applies. Lines keep their numbers.
         text = _BEFORE_ROOT.sub(lambda match: "\n" * match[0].count("\n"), text)
@@ -83,18 +99,21 @@ class Document:
         try:
             root = etree.fromstring(text.encode("utf-8"), parser)
         except etree.XMLSyntaxError as error:
-            reason, line = re.sub(r",? line \d+, column \d+$", "", error.msg or ""), error.lineno
+            reason, line = (
+                re.sub(r",? line \d+, column \d+$", "", error.msg or ""),
+                error.lineno or 1,
+            )
         else:
             # With an external DTD, libxml2 only warns of an unknown entity, and drops it.
             dropped = [entry for entry in parser.error_log if "ENTITY" in entry.type_name]
             if not dropped:
                 return root
-            reason, line = dropped[0].message, dropped[0].line
+            reason, line = dropped[0].message, dropped[0].line or 1
         message = f"this is not well-formed XML: {reason.strip()}"
-        raise ftx.ModelError(ftx.Diagnostic(message, self.file.at(line or 1)))
+        raise ftx.ModelError(ftx.Diagnostic(message, self.file.at(line)))
 
     def at(self, node: Node) -> ftx.Source:
-        return ftx.Source(self.file.name, node.sourceline)
+        return ftx.Source(self.file.name, self._lines.get(node) or node.sourceline)
 
     def record(self, fault: Fault) -> None:
         self.draft.error(str(fault), self.at(fault.node))
@@ -112,6 +131,6 @@ class Document:
         self.warn_once(node, f"{what} is not standard MEF; {reading}")
 
     def expect_attributes(self, node: Node, *known: str) -> None:
-        for name in node.keys():
+        for name in node.attrib:
             if name not in known:
                 self.warn_once(node, f"the attribute {name!r} of <{node.tag!s}> is ignored")

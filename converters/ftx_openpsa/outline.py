@@ -137,7 +137,9 @@ class Outline:
         return ((child, place) for child in children)
 
     def _read_settings(self, document: Document, root: Node) -> list[Node]:
-        document.expect_attributes(root, "name", *(k for k in root.keys() if "XMLSchema-instance" in k))
+        document.expect_attributes(
+            root, "name", *(k for k in root.attrib if "XMLSchema-instance" in k)
+        )
         details, children = read_notes(document, root)
         found: dict[str, object] = {
             "name": unescape_name(root.get("name", "").strip()),
@@ -171,7 +173,7 @@ class Outline:
         spelling = _name(document, node)
         private = _is_private(node, place) or node.tag == "block"  # a block's members need its path
         details, children = read_notes(document, node)
-        if (vocabulary.IMPLICIT, "true", None) in details.get("attributes", ()):
+        if ftx.Attribute(vocabulary.IMPLICIT, "true") in list(details.get("attributes", ())):
             return ((child, place) for child in children)
         details |= {"container": place.container, "private": private, "source": document.at(node)}
         container = ftx.Container(unescape_name(spelling), **details)
@@ -182,14 +184,18 @@ class Outline:
                 f"{spelling!r} is also defined at {first.source}; their contents are joined, "
                 "under the first one's label and attributes",
             )
-        inner = place._replace(path=(*place.path, spelling), container=container.path, private=private)
+        inner = place._replace(
+            path=(*place.path, spelling), container=container.path, private=private
+        )
         return ((child, inner) for child in children)
 
     def _define(self, node: Node, place: Place) -> None:
         spelling = _name(place.document, node)
         private = _is_private(node, place)
         if private and not place.path:
-            place.document.warn(node, f"{spelling!r} has no container to be private to; it is public")
+            place.document.warn(
+                node, f"{spelling!r} has no container to be private to; it is public"
+            )
             private = False
         name = unescape_name(spelling)
         if private:
@@ -213,7 +219,9 @@ class Outline:
         including = place.document.file
         path = os.path.join(os.path.dirname(including.path), name.replace("\\", "/"))
         real = os.path.realpath(path)
-        if not self._outside and not any(real.startswith(os.path.join(f, "")) for f in self._folders):
+        if not self._outside and not any(
+            real.startswith(os.path.join(f, "")) for f in self._folders
+        ):
             raise refusal(
                 "it is outside the model's folder; "
                 "allow that with --option openpsa.outside_includes=true"

@@ -35,14 +35,18 @@ def _element(definition: Definition, terms: TermReader) -> ftx.Element:
         document.record(fault)
     if kind is ftx.Gate:
         return ftx.Gate(name, False, **details)
-    return ftx.Parameter(name, ftx.TIME, **details) if kind is ftx.Parameter else ftx.BasicEvent(name, **details)
+    return (
+        ftx.Parameter(name, ftx.TIME, **details)
+        if kind is ftx.Parameter
+        else ftx.BasicEvent(name, **details)
+    )
 
 
 def _with_content(
     definition: Definition, content: list[Node], terms: TermReader, details: ftx.Details
 ) -> ftx.Element:
     kind, name, node = definition.kind, definition.name, definition.node
-    what = {ftx.Gate: "formula", ftx.HouseEvent: "constant"}.get(kind, "expression")
+    what = {"gate": "formula", "house event": "constant"}.get(kind.kind, "expression")
     if len(content) > 1:
         raise Fault(content[1], f"{kind.kind} {name!r} has more than one {what}")
     if kind is ftx.HouseEvent:

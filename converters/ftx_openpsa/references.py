@@ -82,6 +82,6 @@ def _resolve(
     if len(place.path) > 1 and found.place.path[: len(place.path)] != place.path:
         other = namespace.enclosing(spelling, place.path)
         if other is not None and other is not found:
-            message = f"{spelling!r} is taken as {found.name!r}, not {other.name!r}; a full path is clearer"
-            place.document.warn(node, message)
+            message = f"{spelling!r} is taken as {found.name!r}, not {other.name!r}"
+            place.document.warn(node, f"{message}; a full path would be clearer")
     return found.name, found

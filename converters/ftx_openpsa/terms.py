@@ -10,7 +10,7 @@ import ftx
 from ftx_openpsa.document import Fault, Node, required, unexpected
 from ftx_openpsa.outline import Place
 from ftx_openpsa.references import References
-from ftx_openpsa.vocabulary import CONNECTIVE_TAGS, EVENT_TAGS, OPERATOR_OF_TAG, UNITS
+from ftx_openpsa.vocabulary import CONNECTIVE_TAGS, EVENT_TAGS, IDEMPOTENT, OPERATOR_OF_TAG, UNITS
 
 T = TypeVar("T")
 
@@ -21,7 +21,6 @@ _NUMBERS: dict[str, Callable[[str], Any]] = {
     "bool": ftx.parse_boolean,
 }
 _PAIRS = {"case": "switch", "bin": "histogram"}
-_IDEMPOTENT = ("and", "or", "nand", "nor")
 
 
 def attribute(node: Node, name: str, parse: Callable[[str], T]) -> T:
@@ -32,7 +31,7 @@ def attribute(node: Node, name: str, parse: Callable[[str], T]) -> T:
 
 
 def unit_of(node: Node) -> str | None:
-    return attribute(node, "unit", ftx.parse_choice(*UNITS)) if "unit" in node.keys() else None
+    return attribute(node, "unit", ftx.parse_choice(*UNITS)) if "unit" in node.attrib else None
 
 
 class TermReader:
@@ -92,13 +91,13 @@ class TermReader:
         if tag not in CONNECTIVE_TAGS:
             raise unexpected(node, "a formula", {*CONNECTIVE_TAGS, *_FORMULA_LEAVES})
         limits = {"atleast": ["min"], "cardinality": ["min", "max"]}.get(tag, [])
-        if tag == "atleast" and "k" in node.keys() and "min" not in node.keys():
+        if tag == "atleast" and "k" in node.attrib and "min" not in node.attrib:
             document.dialect(node, "<atleast k=...>", "it is read as min=")
             limits = ["k"]
-        if extra := {"min", "max", "k"}.intersection(node.keys()).difference(limits):
+        if extra := {"min", "max", "k"}.intersection(node.attrib).difference(limits):
             raise Fault(node, f"<{tag}> takes no attribute {min(extra)!r}")
         document.expect_attributes(node, *limits)
-        if tag in _IDEMPOTENT:
+        if tag in IDEMPOTENT:
             parts = self._without_repeats(tag, parts)
         return ftx.Formula(tag, parts, *(attribute(node, n, ftx.parse_integer) for n in limits))
 
@@ -173,7 +172,10 @@ class TermReader:
                 if weight != 0
             ]
             edges = accumulate(weight for weight, _ in bins)
-            return [0.0, *(x for edge, (_, value) in zip(edges, bins, strict=True) for x in (edge, value))]
+            return [
+                0.0,
+                *(x for edge, (_, value) in zip(edges, bins, strict=True) for x in (edge, value)),
+            ]
         if self._histogram is None:
             self._document.warn_once(
                 node,

@@ -16,6 +16,7 @@ TAG_OF_OPERATOR = {n: _SPELLING.get(n, n.replace("_", "-")) for n in sorted(ftx.
 OPERATOR_OF_TAG = {tag: name for name, tag in TAG_OF_OPERATOR.items()}
 
 CONNECTIVE_TAGS = frozenset("and or not xor iff nand nor imply atleast cardinality".split())
+IDEMPOTENT = ("and", "or", "nand", "nor")  # a repeated argument changes nothing
 
 UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit", "demands")
 

@@ -26,7 +26,9 @@ def _add_notes(node: Node, label: str, attributes: Sequence[ftx.Attribute]) -> N
     if attributes:
         node.insert(0, holder := etree.Element("attributes"))
         for name, value, kind in attributes:
-            item = etree.SubElement(holder, "attribute", name=escape_name(name), value=escape_text(value))
+            item = etree.SubElement(
+                holder, "attribute", name=escape_name(name), value=escape_text(value)
+            )
             if kind is not None:
                 item.set("type", escape_text(kind))
     if label:
@@ -34,7 +36,9 @@ def _add_notes(node: Node, label: str, attributes: Sequence[ftx.Attribute]) -> N
         node[0].text = escape_text(label)
 
 
-def _add_term(parent: Node, root: Any, expand: Callable[[Node, Any], Iterable[tuple[Node, Any]]]) -> None:
+def _add_term(
+    parent: Node, root: Any, expand: Callable[[Node, Any], Iterable[tuple[Node, Any]]]
+) -> None:
     """Top-down, since a part that a term shares is written out at each use."""
     queue = [(parent, root)]
     for holder, term in queue:
@@ -81,12 +85,18 @@ class _Writer:
         # Containers reorder the gates, and with them the tops that a reader would find.
         one_holder = len({model.gates[name].container for name in unused}) <= 1
         if model.tops != unused or not one_holder:
-            settings += [ftx.Attribute(f"{vocabulary.TOP}{i + 1}", t) for i, t in enumerate(model.tops)]
+            settings += [
+                ftx.Attribute(f"{vocabulary.TOP}{i + 1}", t) for i, t in enumerate(model.tops)
+            ]
         return settings
 
     def _add_container(self, container: ftx.Container) -> None:
         outer = container.container
-        parent, tag = (self._holders[outer], "define-component") if outer else (self.root, "define-fault-tree")
+        parent, tag = (
+            (self._holders[outer], "define-component")
+            if outer
+            else (self.root, "define-fault-tree")
+        )
         node = etree.SubElement(parent, tag, name=escape_name(container.name))
         self._holders[container.path] = node
         if outer:
@@ -125,7 +135,9 @@ class _Writer:
             name = self._model.name or "model"
             while (name,) in self._holders:
                 name += "_"
-            self._implicit = etree.SubElement(self.root, "define-fault-tree", name=escape_name(name))
+            self._implicit = etree.SubElement(
+                self.root, "define-fault-tree", name=escape_name(name)
+            )
             _add_notes(self._implicit, "", [ftx.Attribute(vocabulary.IMPLICIT, "true")])
         return self._implicit
 
@@ -138,7 +150,7 @@ class _Writer:
         if isinstance(element, ftx.Gate):
             formula = in_dialect(element.formula, self._dialect)
             if formula != element.formula:
-                self._conversion.rewrite(element, f"other connectives, for {self._dialect.upper()}")
+                self._conversion.rewrite(element, f"in a form that {self._dialect.upper()} allows")
             _add_term(node, formula, self._formula)
         elif isinstance(element, ftx.HouseEvent):
             etree.SubElement(node, "constant", value=str(element.state).lower())
@@ -165,7 +177,9 @@ class _Writer:
         )
         raise ftx.FtxError(ftx.Diagnostic(message, target.source))
 
-    def _formula(self, parent: Node, formula: ftx.Formula | ftx.Reference) -> list[tuple[Node, Any]]:
+    def _formula(
+        self, parent: Node, formula: ftx.Formula | ftx.Reference
+    ) -> list[tuple[Node, Any]]:
         if isinstance(formula, ftx.Reference):
             self._refer(parent, self._model.events[formula.name])
             return []

@@ -20,6 +20,7 @@ def _facts(registry: ftx.Registry, offer: Any) -> dict[str, Any]:
         facts |= {"features": sorted(offer.features), "measures": sorted(offer.measures)}
     elif isinstance(offer, ftx.Option):
         default = offer.default
+        default = ",".join(map(str, default)) if isinstance(default, tuple) else default
         facts["default"] = default if isinstance(default, int | float | None) else str(default)
     return {**facts, "description": offer.description}
 
@@ -28,8 +29,15 @@ def _table(title: str, offers: Sequence[dict[str, Any]]) -> str:
     def cell(value: object) -> str:
         if isinstance(value, list):
             return ", ".join(value)
-        return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+        return (
+            "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+        )
 
+    if title == "Options":  # too wide for columns
+        rows = [[f"{o['name']}={cell(o['default'])}".rstrip("=")] for o in offers]
+        notes = [[f"    {offer['description']}"] for offer in offers]
+        lines = [line for pair in zip(rows, notes, strict=True) for line in pair]
+        return ftx.Table("Options, with their defaults", (), lines).as_text()
     shown = [key for key in offers[0] if key not in ("features", "measures")]
     return ftx.Table(title, shown, [[cell(o[key]) for key in shown] for o in offers]).as_text()
 

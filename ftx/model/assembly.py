@@ -88,7 +88,9 @@ class Assembly:
         if first is not element:
             if first != element:
                 place = f" at {first.source}" if first.source else ""
-                message = f"{element.name!r} is already defined as a {first.kind}{place}; rename one"
+                message = (
+                    f"{element.name!r} is already defined as a {first.kind}{place}; rename one"
+                )
                 self.errors.append(Diagnostic(message, element.source))
             return carried
         self._tables[table][key[1]] = element

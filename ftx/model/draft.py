@@ -70,7 +70,7 @@ class Draft:
                 elements.append(element)
                 warnings.append(Diagnostic(warning, element.source))
         try:
-            model = Model(*elements, **{**self._settings, "warnings": warnings})
+            model = Model(*elements, **self._settings | Settings(warnings=warnings))
         except ModelError as error:
             errors = in_file_order([*self.errors, *error.errors])
             raise ModelError(*errors, warnings=error.warnings) from None

@@ -81,7 +81,7 @@ class Element:
 
     def terms(self) -> list[Any]:
         """The formulas and expressions that the element holds."""
-        found = []
+        found: list[Any] = []
         for name in self._term_fields:
             value = getattr(self, name)
             if value is not None:

@@ -83,7 +83,8 @@ class Evaluator:
             return None
         if self._xp is not SCALARS:
             return self._at_first(outside).event_fault(event)
-        return f"{subject} has probability {value!r}{self._when(event.probability)}; it must be from 0 to 1"
+        when = self._when(event.probability)
+        return f"{subject} has probability {value!r}{when}; it must be from 0 to 1"
 
     def expression_fault(self, expression: Expression) -> str | None:
         """Why the expression is undefined here. A time of NaN leaves time open."""

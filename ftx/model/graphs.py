@@ -15,7 +15,7 @@ from ftx.model.formulas import Formula, Reference
 from ftx.model.model import Model, Settings
 from ftx.model.terms import leaves
 
-_KINDS: dict[str, type[Event]] = {kind.kind: kind for kind in (Gate, BasicEvent, HouseEvent)}
+_KINDS: dict[str, Any] = {kind.kind: kind for kind in (Gate, BasicEvent, HouseEvent)}
 
 
 def to_networkx(model: Model) -> networkx.DiGraph[str]:
@@ -81,7 +81,10 @@ def _event(name: str, data: dict[str, Any], inputs: list[str]) -> Event:
         if any(data[key] != getattr(formula, key, None) for key in settings):
             raise ModelError("its connective differs from that of its formula; change both")
     elif "connective" in data:
-        given["formula"] = Formula(data["connective"], inputs, data.get("minimum"), data.get("maximum"))
+        given["formula"] = Formula(
+            data["connective"], inputs, data.get("minimum"), data.get("maximum")
+        )
     else:
         raise ModelError("a gate needs a connective, such as 'and' or 'or'")
-    return kind(name, **given)  # type: ignore[arg-type]
+    event: Event = kind(name, **given)
+    return event

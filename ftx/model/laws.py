@@ -74,7 +74,11 @@ def _tested(
 
     def running(span: Any) -> Matrix:
         fails, survives = exponential(xp, rate, span)
-        return (survives, fails, 0.0), (0.0, 1.0, 0.0), _repair(xp, rate, repair_rate, bad_restart, span)
+        return (
+            (survives, fails, 0.0),
+            (0.0, 1.0, 0.0),
+            _repair(xp, rate, repair_rate, bad_restart, span),
+        )
 
     def in_test(span: Any) -> Pair:
         fails, survives = exponential(xp, test_rate, span)

@@ -155,11 +155,11 @@ class Model:
 
     def replace(self, *elements: Element, **settings: Unpack[Settings]) -> Model:
         """A copy in which these elements are added, or take the place of their namesakes."""
-        return Model(*self._parts.merged(elements), **{**self._settings, **settings})
+        return self.with_elements(self._parts.merged(elements), **settings)
 
     def with_elements(self, elements: Iterable[Element], **settings: Unpack[Settings]) -> Model:
         """A model with the same name, mission time and so on, made of other elements."""
-        return Model(*elements, **{**self._settings, **settings})
+        return Model(*elements, **self._settings | settings)
 
     def with_values(self, values: Mapping[str, float | bool | str]) -> Model:
         """A copy with parameters, probabilities or house events overridden, as by `--set`."""
@@ -191,7 +191,9 @@ class Model:
         """Equal content. The order of definitions, their places and the warnings do not count."""
         if not isinstance(other, Model):
             return NotImplemented
-        return self._identity() == other._identity() and self._parts.tables() == other._parts.tables()
+        return (
+            self._identity() == other._identity() and self._parts.tables() == other._parts.tables()
+        )
 
     def __hash__(self) -> int:
         return hash(self._identity())

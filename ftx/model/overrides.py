@@ -29,7 +29,9 @@ def overridden(model: Model, values: Mapping[str, float | bool | str]) -> list[E
 
 def _target(model: Model, name: str) -> Element:
     if name in model.parameters and name in model.events:
-        raise ValueError(f"it is both an event and a parameter; write event:{name} or parameter:{name}")
+        raise ValueError(
+            f"it is both an event and a parameter; write event:{name} or parameter:{name}"
+        )
     for prefix, table in (("parameter:", model.parameters), ("event:", model.events)):
         for candidate in (name, name.removeprefix(prefix)):
             if candidate in table:

@@ -65,7 +65,9 @@ def _undefined(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
             )
 
 
-def _cycles(uses: Mapping[str, Sequence[str]], elements: Mapping[str, Element]) -> Iterator[Diagnostic]:
+def _cycles(
+    uses: Mapping[str, Sequence[str]], elements: Mapping[str, Element]
+) -> Iterator[Diagnostic]:
     order = children_first(uses, lambda name: [n for n in uses[name] if n in uses])
     place = {name: i for i, name in enumerate(order)}
     if all(place.get(child, -1) < place[name] for name in uses for child in uses[name]):

@@ -121,7 +121,9 @@ def translate(
                 return circuit.at_least(formula.minimum or 0, inputs)
             case "cardinality":
                 too_many = circuit.at_least((formula.maximum or 0) + 1, inputs)
-                return circuit.all_of([circuit.at_least(formula.minimum or 0, inputs), too_many ^ 1])
+                return circuit.all_of(
+                    [circuit.at_least(formula.minimum or 0, inputs), too_many ^ 1]
+                )
             case "true" | "false":
                 return TRUE if formula.connective == "true" else FALSE
         raise ftx.FtxError(f"the static solver has no reading of '{formula.connective}'")

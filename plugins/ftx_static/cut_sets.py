@@ -45,7 +45,9 @@ class Family:
         if max_order is not None and max_order < len(self._literals):
             zbdd = _kernel.within(zbdd, [1] * len(self._literals), max_order)
         if cutoff:
-            zbdd = _kernel.within(zbdd, self._costs, _cost(cutoff) + int(_CUTOFF_SLACK * _COST_SCALE))
+            zbdd = _kernel.within(
+                zbdd, self._costs, _cost(cutoff) + int(_CUTOFF_SLACK * _COST_SCALE)
+            )
         return Family(zbdd, self._literals)
 
     def summary(self, listed: int) -> ftx.CutSets:
@@ -60,7 +62,9 @@ class Family:
             islice(self.most_probable(), min(listed, total)),
             key=lambda c: (-float(f"{c.probability:.12e}"), c.order, c.events, c.negated),
         )
-        return ftx.CutSets(count=total, by_order=by_order, listed=tuple(best), iterate=self._walk.all)
+        return ftx.CutSets(
+            count=total, by_order=by_order, listed=tuple(best), iterate=self._walk.all
+        )
 
     @cached_property
     def _walk(self) -> Walk:
@@ -137,7 +141,9 @@ class Walk:
                 if low != FALSE:
                     ways.append((spent, low, path))
                     ways.sort(key=lambda way: way[0] + least[way[1] >> 1], reverse=True)
-                    heapq.heappush(heap, (ways[0][0] + least[ways[0][1] >> 1], next(ticket), *ways[0]))
+                    heapq.heappush(
+                        heap, (ways[0][0] + least[ways[0][1] >> 1], next(ticket), *ways[0])
+                    )
                 spent, edge, path = ways[-1]
             labels = []
             while path:
@@ -176,5 +182,7 @@ def family_of(diagram: Diagram, values: Values, primes: bool, budget: _kernel.Bu
         else:
             zbdds.append(minimal_solutions(module))
             below = module.variables
-        meanings.append([known[w] if w in known else known.setdefault(w, meaning(w)) for w in below])
+        meanings.append(
+            [known[w] if w in known else known.setdefault(w, meaning(w)) for w in below]
+        )
     return Family(_kernel.flatten(zbdds, meanings), literals)

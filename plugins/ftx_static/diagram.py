@@ -112,7 +112,10 @@ class Diagram:
         local |= {gate: (len(variables) + 1 + i) * 2 for i, gate in enumerate(gates)}
         netlist = orders.Netlist(
             len(variables),
-            [(circuit.minimum[g], [local[w >> 1] ^ w & 1 for w in circuit.inputs[g]]) for g in gates],
+            [
+                (circuit.minimum[g], [local[w >> 1] ^ w & 1 for w in circuit.inputs[g]])
+                for g in gates
+            ],
         )
         outputs = [root, *(gate for gate in gates[:-1] if gate in self._watched)]
         candidates = orders.candidates(netlist, self._order)

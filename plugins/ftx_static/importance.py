@@ -24,6 +24,8 @@ CONVENTIONS = {
     "rrw": "P(top) / P(top | no event)",
 }
 
+_WORTH_SIFTING = 10  # nodes for each variable
+
 
 class _Effect(NamedTuple):
     """The top's probability given that a wire is true and that it is false, and their difference,
@@ -73,7 +75,9 @@ def _effects(diagram: Diagram, values: Values) -> dict[Wire, _Effect]:
             continue
         outer = effects[module.outputs[0]]
         table = _kernel.conditionals(module.bdd, values.chances(module.variables))
-        for wire, (yes_1, no_1, yes_0, no_0, difference) in zip(module.variables, table, strict=True):
+        for wire, (yes_1, no_1, yes_0, no_0, difference) in zip(
+            module.variables, table, strict=True
+        ):
             if_true = outer.if_true * yes_1 + outer.if_false * no_1
             if_false = outer.if_true * yes_0 + outer.if_false * no_0
             effects[wire] = _Effect(if_true, if_false, outer.difference * difference)
@@ -86,20 +90,21 @@ def _cut_set_shares(diagram: Diagram, values: Values) -> tuple[float, dict[Wire,
     if diagram.top <= TRUE or diagram.top & 1:
         return float(diagram.top != FALSE), {}  # none at all, or the empty one alone
     # Under negation, a module's cut sets can occur without the module itself being true.
-    chance: dict[Wire, tuple[float, float]] = {}
-    given: dict[Wire, list[float]] = {}
-    for node in diagram.circuit.names:
-        [chance[node * 2]] = values.chances([node * 2])
+    chance = {node * 2: values.last(node * 2) for node in diagram.circuit.names}
+    given: dict[Wire, dict[Wire, float]] = {}
     for module in diagram.modules:
-        if module.root != FALSE:
-            unions = _kernel.Unions(minimal_solutions(module), [chance[w] for w in module.variables])
-            chance[module.wire] = unions.of_all()
-            given[module.wire] = [unions.of_those_with(i) for i in range(len(module.variables))]
-            import os
-            if os.environ.get("W") and unions.work>1e5: print("work",unions.work)
+        if module.root == FALSE:
+            continue
+        family, wires = minimal_solutions(module), module.variables
+        if family.size > _WORTH_SIFTING * len(wires):
+            family, order = _kernel.sift(family, len(wires))
+            wires = [wires[level] for level in order]
+        unions = _kernel.Unions(family, [chance[wire] for wire in wires])
+        chance[module.wire] = unions.of_all()
+        given[module.wire] = {wire: unions.of_those_with(i) for i, wire in enumerate(wires)}
     rest = {diagram.target: 1.0}  # the probability of the other members of a wire's cut sets
     for module in reversed(diagram.modules):
         if module.wire in rest and module.wire in given:
-            for wire, probability in zip(module.variables, given[module.wire], strict=True):
+            for wire, probability in given[module.wire].items():
                 rest[wire] = rest[module.wire] * probability
-    return chance[diagram.target][0], {wire: p * chance[wire][0] for wire, p in rest.items()}
+    return chance[diagram.target], {wire: p * chance[wire] for wire, p in rest.items()}

@@ -11,7 +11,9 @@ from ftx_static.rewrites import Carry, Rebuild, apply
 Span = tuple[int, int]
 
 
-def _visits(circuit: Circuit, root: int) -> tuple[dict[int, Span], dict[int, Span], dict[int, Span]]:
+def _visits(
+    circuit: Circuit, root: int
+) -> tuple[dict[int, Span], dict[int, Span], dict[int, Span]]:
     """Dutuit and Rauzy's (1996) dates of a depth-first walk. For each node: when the walk was
     inside it, when it met any of its descendants, and when it met those or the node itself."""
     first, last, left = {root: 0}, {root: 0}, {}
@@ -27,7 +29,8 @@ def _visits(circuit: Circuit, root: int) -> tuple[dict[int, Span], dict[int, Spa
                 break
         else:
             left[stack.pop()[0]] = date = date + 1
-    inside, below, whole = {}, {}, {}
+    inside, below = {}, {}
+    whole: dict[int, Span] = {}
     for node, end in left.items():  # inputs first
         spans = [whole[wire >> 1] for wire in circuit.inputs[node]] or [(first[node], end)]
         inside[node] = first[node], end

@@ -78,7 +78,9 @@ def most_placed_first(netlist: Netlist) -> list[int]:
         unplaced &= ~(1 << signal)
         waiting = netlist.children[signal]
         while waiting := [child for child in waiting if support[child] & unplaced]:
-            yield min(waiting, key=lambda c: ((support[c] & unplaced).bit_count() / size[c], size[c]))
+            yield min(
+                waiting, key=lambda c: ((support[c] & unplaced).bit_count() / size[c], size[c])
+            )
 
     return netlist.depth_first(children)
 

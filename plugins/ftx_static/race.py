@@ -27,7 +27,9 @@ def race(
     """The BDD of the outputs, and its variables from the top level down."""
 
     def start(heuristic: Order) -> _Runner:
-        order = heuristic(netlist) if len(netlist.gates) > 1 else list(range(1, netlist.variables + 1))
+        order = (
+            heuristic(netlist) if len(netlist.gates) > 1 else list(range(1, netlist.variables + 1))
+        )
         levels = [0] * netlist.variables
         for level, variable in enumerate(order):
             levels[variable - 1] = level
@@ -44,7 +46,9 @@ def race(
                 turn = len(runners) - 1
             else:
                 runners.sort(key=lambda runner: (-runner.builder.steps, runner.builder.work))
-                turn = min(range(len(runners)), key=lambda i: runners[i].builder.work * _HANDICAP[i])
+                turn = min(
+                    range(len(runners)), key=lambda i: runners[i].builder.work * _HANDICAP[i]
+                )
             if runners[turn].builder.advance(max(least_turn, runners[turn].builder.work // 3)):
                 runners = [runners[turn]]
                 return runners[0].builder.finish(), runners[0].order

@@ -168,7 +168,9 @@ def apply(rule: Rule, old: Circuit, outputs: Sequence[Wire]) -> tuple[Circuit, S
         if node in old.names:
             moved[node] = new.variable(old.names[node])
         elif node not in changes:
-            moved[node] = new.gate(old.minimum[node], [moved[w >> 1] ^ w & 1 for w in old.inputs[node]])
+            moved[node] = new.gate(
+                old.minimum[node], [moved[w >> 1] ^ w & 1 for w in old.inputs[node]]
+            )
         elif (wire := changes[node](new, carry)) is not None:
             moved[node] = wire
     return new, [carry(wire) for wire in outputs]

@@ -36,7 +36,9 @@ def _default_memory() -> int:
 class _Job:
     """The work for one target."""
 
-    def __init__(self, model: ftx.Model, request: ftx.Request, target: str, chances: Chances) -> None:
+    def __init__(
+        self, model: ftx.Model, request: ftx.Request, target: str, chances: Chances
+    ) -> None:
         self._model = model
         self._request = request
         self._target = target
@@ -83,7 +85,10 @@ class _Job:
     def _solve(self, events: Sequence[ftx.Event], watch: bool) -> tuple[Diagram, Values]:
         request = self._request
         certain = {}
-        if "certain" in request.options["static.rewrites"] and request.measures <= {"probability", "gates"}:
+        if "certain" in request.options["static.rewrites"] and request.measures <= {
+            "probability",
+            "gates",
+        }:
             for event in events:
                 p, q = self._chances.get(event.name, (None, None))
                 if isinstance(p, float) and 0 in (p, q):
@@ -135,7 +140,9 @@ class _Job:
         family = family.truncated(request.max_order, request.cutoff)
         conventions = dict(result.conventions)
         if request.prime_implicants:
-            conventions["prime_implicants"] = "the cut sets are prime implicants, with negated events"
+            conventions["prime_implicants"] = (
+                "the cut sets are prime implicants, with negated events"
+            )
         else:
             conventions["cut_sets"] = "minimal sets of failed events; negated events are dropped"
         limits = [f"order {request.max_order} or less"] * (request.max_order is not None)
@@ -147,7 +154,9 @@ class _Job:
         if request.cut_sets is not None:
             result = result.replace(cut_sets=family.summary(request.cut_sets))
         if request.approximations:
-            conventions["approximations"] = "approximate: sum(p) and 1 - prod(1 - p) over the cut sets"
+            conventions["approximations"] = (
+                "approximate: sum(p) and 1 - prod(1 - p) over the cut sets"
+            )
             result = result.replace(
                 approximations={
                     "rare_event": family.rare_event(),
@@ -162,5 +171,9 @@ class _Job:
         from ftx_static.importance import CONVENTIONS, importance
 
         basic = [(e.name, self._last(e)) for e in events if isinstance(e, ftx.BasicEvent)]
-        measures = importance(diagram, values, basic, self._request.options["static.fussell_vesely"])
-        return result.replace(importance=measures, conventions={**result.conventions, **CONVENTIONS})
+        measures = importance(
+            diagram, values, basic, self._request.options["static.fussell_vesely"]
+        )
+        return result.replace(
+            importance=measures, conventions={**result.conventions, **CONVENTIONS}
+        )

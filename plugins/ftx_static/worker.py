@@ -33,7 +33,9 @@ def run(task: Callable[[], T], variables: int, budget: _kernel.Budget) -> T:
 
     try:
         with _STARTING:
-            usual = threading.stack_size((16 + variables * _BYTES_PER_VARIABLE // _MEGABYTE) * _MEGABYTE)
+            usual = threading.stack_size(
+                (16 + variables * _BYTES_PER_VARIABLE // _MEGABYTE) * _MEGABYTE
+            )
             try:
                 threading.Thread(target=work, name="ftx-static", daemon=True).start()
             except RuntimeError:

@@ -35,7 +35,6 @@ class Builder {
   }
 
   size_t steps() const { return steps_; }
-  size_t size() const { return bdd_.size(); }
   uint64_t work() const { return bdd_.work; }
 
   Diagram finish() {

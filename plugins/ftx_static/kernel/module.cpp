@@ -10,6 +10,8 @@
 
 #include "builder.hpp"
 #include "families.hpp"
+#include "probability.hpp"
+#include "sifting.hpp"
 #include "unions.hpp"
 
 namespace nb = nanobind;
@@ -60,13 +62,11 @@ NB_MODULE(_kernel, m) {
       .def("advance", &Builder::advance, unlocked)
       .def("finish", &Builder::finish, unlocked)
       .def_prop_ro("steps", &Builder::steps)
-      .def_prop_ro("work", &Builder::work)
-      .def_prop_ro("size", &Builder::size);
+      .def_prop_ro("work", &Builder::work);
 
   nb::class_<Unions>(m, "Unions")
-      .def(nb::init<const Diagram&, const Chances&>(), nb::keep_alive<1, 2>(), unlocked)
+      .def(nb::init<const Diagram&, std::vector<double>>(), nb::keep_alive<1, 2>(), unlocked)
       .def("of_all", &Unions::of_all, unlocked)
-      .def_prop_ro("work", &Unions::work)
       .def("of_those_with", &Unions::of_those_with, unlocked);
 
   m.def("evaluate", &evaluate_any_width);
@@ -76,6 +76,9 @@ NB_MODULE(_kernel, m) {
   m.def("single_set", &single_set, nb::arg(), nb::arg().none());
   m.def("minimal_solutions", &minimal_solutions, unlocked);
   m.def("prime_implicants", &prime_implicants, unlocked);
+  m.def("sift", [](const Diagram& family, size_t variables) {
+    return Sifter(family, variables).run();
+  }, unlocked);
   m.def("flatten", &flatten, unlocked);
   m.def("within", &within, unlocked);
   m.def("count_by_size", &count_by_size, unlocked);

@@ -96,6 +96,8 @@ class Table {
     index_nodes();
   }
 
+  void clear() { collect({}); }
+
   // The table is spent afterwards.
   Diagram finish(std::vector<Edge> roots) {
     slots_ = Array<uint32_t>(budget_);

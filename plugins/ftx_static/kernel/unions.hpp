@@ -1,64 +1,61 @@
-// The probability that some set of a family has all its members true.
+// The probability that all members of some set of a minimal family are true.
+//
+// Shannon's expansion on the family itself: a minimal family names its union uniquely, so each
+// one met here is a node of the union's BDD, which never has to be built.
 #pragma once
 
-#include "probability.hpp"
+#include "zbdd.hpp"
 
 namespace ftx {
 
 class Unions {
  public:
-  Unions(const Diagram& family, const Chances& chances)
-      : family_(family), chances_(chances), bdd_(family.budget),
-        any_(family.per_node(kZero)), some_(family.per_node(kZero)), of_(family.budget) {
-    family.bottom_up([&](size_t i, Node node) { any_[i] = join(any_, node, true); });
+  Unions(const Diagram& family, std::vector<double> probabilities)
+      : family_(family), probabilities_(std::move(probabilities)), zbdd_(family.budget),
+        of_(family.budget), part_(family.per_node(kZero)) {
+    restart();
   }
 
-  std::pair<double, double> of_all() { return chance(edge_of(any_, family_.roots[0], true)); }
+  double of_all() { return chance(family_.roots.at(0)); }
 
   // Of the sets that hold the variable at `level`, given that it is true.
   double of_those_with(Level level) {
-    if (bdd_.size() > 50000 && bdd_.crowded()) {
-      std::vector<Edge*> live;
-      for (Edge& edge : any_) live.push_back(&edge);
-      size_t before = bdd_.size();
-      bdd_.collect(live);
-      of_.clear();
-      if (bdd_.size() * 2 > before) bdd_.grow();
-    }
+    if (zbdd_.size() > family_.size() + kMostKept) restart();
     family_.bottom_up([&](size_t i, Node node) {
-      some_[i] = node.level > level    ? kZero
-                 : node.level == level ? edge_of(any_, node.high, true)
-                                       : join(some_, node, false);
+      if (node.level < level)
+        part_[i] = zbdd_.branch(node.level, part_[node.high >> 1], part_[node.low >> 1]);
+      else
+        part_[i] = node.level == level ? node.high : kZero;
     });
-    return chance(edge_of(some_, family_.roots[0], false)).first;
+    return chance(part_[family_.roots.at(0) >> 1]);
   }
-  uint64_t work() const { return bdd_.work; }
 
  private:
-  static Edge edge_of(const Array<Edge>& known, Edge edge, bool empty_counts) {
-    return edge == kOne && empty_counts ? kOne : known[edge >> 1];
+  static constexpr size_t kMostKept = 1 << 19;  // variables share work, but memory is slow
+
+  // A finished diagram has no repeats, so its nodes keep their numbers in a new table.
+  void restart() {
+    zbdd_.clear();
+    of_.clear();
+    family_.bottom_up([&](size_t, Node node) { zbdd_.branch(node.level, node.high, node.low); });
   }
 
-  Edge join(const Array<Edge>& known, Node node, bool empty_counts) {
-    Edge low = edge_of(known, node.low, empty_counts);
-    return bdd_.branch(node.level, bdd_.either(edge_of(known, node.high, empty_counts), low), low);
-  }
-
-  std::pair<double, double> chance(Edge root) {
-    if (of_.empty()) of_.assign({0, 1});
-    for (Edge edge = Edge(of_.size()); edge < bdd_.size() * 2; ++edge) {
-      Level level = bdd_[edge].level;
-      auto [high, low] = cofactors(bdd_, edge, level);
-      of_.push_back(chances_.at(level).first * of_[high] + chances_[level].second * of_[low]);
-    }
-    return {of_[root], of_[root ^ 1]};
+  double chance(Edge sets) {
+    if (sets <= kOne) return sets;
+    if (sets >> 1 >= of_.size()) of_.resize(zbdd_.size(), -1);
+    if (of_[sets >> 1] >= 0) return of_[sets >> 1];
+    auto [level, high, low] = zbdd_[sets];
+    double p = probabilities_.at(level), if_false = chance(low);
+    double if_true = chance(zbdd_.unite(high, zbdd_.without(low, high)));
+    // No accuracy is lost in 1 - p, because if_true is the larger.
+    return of_[sets >> 1] = p * if_true + (1 - p) * if_false;
   }
 
   const Diagram& family_;
-  Chances chances_;
-  Bdd bdd_;
-  Array<Edge> any_, some_;
+  std::vector<double> probabilities_;
+  Zbdd zbdd_;
   Array<double> of_;
+  Array<Edge> part_;
 };
 
 }  // namespace ftx

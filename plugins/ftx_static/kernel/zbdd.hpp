@@ -28,6 +28,18 @@ class Zbdd : public Table {
     return remember(f, g, high == a.high && low == a.low ? f : branch(a.level, high, low));
   }
 
+  Edge unite(Edge f, Edge g) {
+    if (f == kZero || f == g) return g;
+    if (g == kZero) return f;
+    if (f > g) std::swap(f, g);
+    if (Edge known = recall(f, g | 1); known != kUnknown) return known;  // a key of its own
+    Node a = (*this)[f], b = (*this)[g];
+    if (a.level < b.level) b = {a.level, kZero, g};
+    if (b.level < a.level) a = {b.level, kZero, f};
+    Edge high = unite(a.high, b.high), low = unite(a.low, b.low);
+    return remember(f, g | 1, branch(a.level, high, low));
+  }
+
   // The sets of f that contain no set of g. Both must be minimal families.
   Edge without(Edge f, Edge g) {
     if (f == kZero || g == kOne || f == g) return kZero;

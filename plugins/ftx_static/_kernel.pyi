@@ -1,0 +1,93 @@
+"""The compiled kernel. It knows numbers only: no names, formats or options.
+
+An edge is twice a node's index; 0 and 1 are the terminals, and in a BDD the low bit negates.
+Calls raise `MemoryError` past the budget, and `InterruptedError` once it is stopped.
+They recurse once for each variable: see `worker`.
+"""
+
+from array import array
+from collections.abc import Sequence
+
+PARITY: int
+"""The `minimum` of a gate that is true when an odd number of its inputs are."""
+NEVER: int
+"""The cost at which sums stop."""
+
+class Budget:
+    def __init__(self, bytes: int, /) -> None: ...
+    def stop(self) -> None: ...
+
+class Diagram:
+    """A finished BDD or ZBDD."""
+
+    @property
+    def roots(self) -> list[int]: ...
+    @property
+    def size(self) -> int: ...
+    def nodes(self) -> bytes:
+        """Level, high edge and low edge of each node, as 32-bit numbers."""
+
+class Builder:
+    """Builds the BDDs of `outputs`. `levels` has each variable's level; see `orders.Netlist`."""
+
+    def __init__(
+        self,
+        budget: Budget,
+        levels: Sequence[int],
+        gates: Sequence[tuple[int, Sequence[int]]],
+        outputs: Sequence[int],
+        /,
+    ) -> None: ...
+    def advance(self, work: int, /) -> bool:
+        """Spend about this much more work. True once it is done."""
+    def finish(self) -> Diagram: ...
+    @property
+    def steps(self) -> int: ...
+    @property
+    def work(self) -> int: ...
+
+class Unions:
+    """The probability that all members of some set of a minimal family are true."""
+
+    def __init__(self, family: Diagram, probabilities: Sequence[float], /) -> None: ...
+    def of_all(self) -> float: ...
+    def of_those_with(self, level: int, /) -> float:
+        """Given that the variable at `level` is true."""
+
+def evaluate(
+    bdd: Diagram,
+    rows: array[float],
+    width: int,
+    inputs: Sequence[int],
+    outputs: Sequence[int],
+    /,
+) -> None:
+    """Read each level's row of probabilities and write each root's. Row r ^ 1 complements r."""
+
+def conditionals(bdd: Diagram, chances: Sequence[tuple[float, float]], /) -> list[list[float]]:
+    """For each level x of the first root f: P(f|x), P(~f|x), P(f|~x), P(~f|~x), Birnbaum."""
+
+def single_set(budget: Budget, size: int | None, /) -> Diagram:
+    """The family of the one set {0, ..., size - 1}, or with `None` of no set."""
+
+def minimal_solutions(bdd: Diagram, root: int, monotone: bool, /) -> Diagram: ...
+def prime_implicants(bdd: Diagram, root: int, /) -> Diagram:
+    """Level 2v is variable v, and level 2v + 1 its negation."""
+
+def sift(family: Diagram, variables: int, /) -> tuple[Diagram, list[int]]:
+    """The family under a better order, and the old level of each new one."""
+
+def flatten(parts: Sequence[Diagram], meanings: Sequence[Sequence[int]], /) -> Diagram:
+    """The first part, with each level replaced by its meaning: a label, or ~index of a part."""
+
+def within(family: Diagram, costs: Sequence[int], limit: int, /) -> Diagram:
+    """The sets whose members' costs add up to at most `limit`."""
+
+def least_costs(family: Diagram, costs: Sequence[int], /) -> bytes:
+    """For each node, as 64-bit numbers."""
+
+def count_by_size(family: Diagram, labels: int, /) -> dict[int, list[int]]:
+    """Each count is in 63-bit digits, lowest first."""
+
+def weight_sum(family: Diagram, weights: Sequence[float], /) -> float:
+    """The sum over the sets of the product of their members' weights."""

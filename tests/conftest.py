@@ -1,0 +1,72 @@
+import json
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from click.testing import CliRunner
+
+import ftx
+from ftx.cli.main import group
+
+ROOT = Path(__file__).parent.parent
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """The folder with `corpus/` and `expected/`."""
+    folder = Path(os.environ.get("FTX_CORPUS", ROOT.parent / "shared"))
+    if not (folder / "corpus").is_dir():
+        pytest.skip("the corpus of real models is absent; FTX_CORPUS names its folder")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def fixtures():
+    return ROOT / "fixtures"
+
+
+@pytest.fixture(scope="session")
+def scram():
+    if path := shutil.which("scram"):
+        return path
+    if os.environ.get("CI"):
+        pytest.fail("CI must have SCRAM")
+    pytest.skip("SCRAM is not installed (Debian: apt-get install scram)")
+
+
+@pytest.fixture
+def cli():
+    """Runs a command in this process and checks its exit status."""
+
+    def run(*arguments, status=0, input=None):
+        arguments = [str(argument) for argument in arguments]
+        outcome = CliRunner().invoke(group, arguments, input=input, catch_exceptions=False)
+        assert outcome.exit_code == status, outcome.output
+        if "--json" in arguments and outcome.stdout:
+            outcome.json = json.loads(outcome.stdout, parse_constant=pytest.fail)
+        return outcome
+
+    return run
+
+
+@pytest.fixture
+def register():
+    """Registers a plugin made of the given descriptors, for one test."""
+    names = []
+
+    def add(name, **hooks):
+        methods = {
+            f"ftx_{kind}": staticmethod(ftx.hookimpl(_returning(offers)))
+            for kind, offers in hooks.items()
+        }
+        ftx.plugins().register(type("Plugin", (), methods), name)
+        names.append(name)
+
+    yield add
+    for name in names:
+        ftx.plugins().unregister(name)
+
+
+def _returning(value):
+    return lambda: value

@@ -1,0 +1,176 @@
+"""The commands, their output and their exit statuses."""
+
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+
+import ftx
+from test_static_cases import tangle
+
+
+def test_json_has_only_what_was_asked(cli, fixtures):
+    assert cli("analyze", fixtures / "medical.xml", "--json").json == {
+        "schema": 1,
+        "warnings": [],
+        "results": [
+            {
+                "target": "system",
+                "solver": "static",
+                "exact": True,
+                "conventions": {},
+                "time": 8760,
+                "probability": pytest.approx(0.190332548875, rel=1e-14),
+            }
+        ],
+    }
+
+
+def test_json_of_cut_sets_and_importance(cli, fixtures):
+    flags = ["--top", "sensors", "--top", "controller", "--cut-sets", 1, "--importance", "--json"]
+    sensors, controller = cli("analyze", fixtures / "medical.xml", *flags).json["results"]
+    assert sensors["cut_sets"] == {
+        "count": 4,
+        "by_order": {"2": 4},
+        "listed": [
+            {"events": ["sensor_1_broken", "sensor_2_broken"], "probability": pytest.approx(0.0225)}
+        ],
+    }
+    assert controller["importance"]["controller_broken"] == {
+        "birnbaum": 1,
+        "criticality": pytest.approx(1),
+        "diagnostic": pytest.approx(1),
+        "fussell_vesely": 1,
+        "raw": pytest.approx(20),
+        "rrw": "inf",
+    }
+    assert {"cut_sets", "birnbaum", "fussell_vesely"} <= controller["conventions"].keys()
+
+
+def test_an_undefined_measure_is_null(cli, fixtures):
+    flags = ["--top", "controller_misses", "--importance", "--json"]
+    [result] = cli("analyze", fixtures / "medical.xml", *flags).json["results"]
+    assert result["importance"]["controller_misses"]["criticality"] is None
+
+
+def test_text_labels_approximations_and_states_conventions(cli, fixtures):
+    flags = ["--cut-sets", 2, "--importance", "--approximations", "--gates", "--max-order", 1]
+    text = " ".join(cli("analyze", fixtures / "medical.xml", *flags).stdout.split())
+    for part in [
+        "0.190332548875 (exact)",
+        "rare event 0.15 (approximate)",
+        "sensors 0.055225",
+        "1 0.07 1 actuator_broken",
+        "only cut sets of order 1 or less",
+        "raw P(top | event) / P(top)",
+    ]:
+        assert part in text
+
+
+def test_time_comes_from_the_flag_then_the_model_then_a_default(cli, fixtures, tmp_path):
+    path = fixtures / "components.xml"
+    default = cli("analyze", path, "--json")
+    assert default.json["results"][0]["time"] == 8760
+    assert default.stderr == f"warning: {default.json['warnings'][0]}\n"
+    ftx.save(ftx.load(path).replace(mission_time=24), tmp_path / "day.xml")
+    own = cli("analyze", tmp_path / "day.xml", "--json").json
+    assert (own["results"][0]["time"], own["warnings"]) == (24, [])
+    [given] = cli("analyze", tmp_path / "day.xml", "--time", "24,1e3", "--json").json["results"]
+    assert given["curve"][0] == {"time": 24, "probability": own["results"][0]["probability"]}
+    assert given["time"] == 1000
+
+
+def test_set_and_standard_input(cli, fixtures):
+    flags = ["--set", "r_sensor=1", "--set", "p_sensor=1", "--set", "actuator_broken=0", "--json"]
+    outcome = cli("analyze", "-", *flags, input=(fixtures / "medical.xml").read_bytes())
+    assert outcome.json["results"][0]["probability"] == pytest.approx(1 - 0.95 * 0.97)
+
+
+@pytest.mark.parametrize(
+    ("flags", "message"),
+    [
+        ("--top sytem", "did you mean 'system'"),
+        ("--set r_sensor=1.5", "medical.xml:"),
+        ("--set r_sensor", "NAME=VALUE"),
+        ("--time -1", "0 or more"),
+        ("--time nan", "not a number"),
+        ("--cutoff 2", "from 0 to 1"),
+        ("--cut-sets -1", "0 or more"),
+        ("--option static.memroy=1GB", "did you mean 'static.memory'"),
+        ("--option static.memory=lots", "such as 500MB"),
+        ("--from opnpsa", "did you mean 'openpsa'"),
+        ("absent.xml", "absent.xml: cannot read it"),
+    ],
+)
+def test_bad_usage(cli, fixtures, flags, message):
+    outcome = cli("analyze", fixtures / "medical.xml", *flags.split(), status=2)
+    assert message in outcome.stderr
+    assert not outcome.stdout
+
+
+def test_check(cli, fixtures, tmp_path):
+    assert "6 gates, 8 basic events, 6 parameters" in cli("check", fixtures / "medical.xml").stdout
+    bad = tmp_path / "bad.xml"
+    bad.write_text(
+        (fixtures / "medical.xml").read_text().replace('<gate name="sensor_', '<gate name="s_')
+    )
+    lines = cli("check", bad, status=2).stderr.splitlines()
+    assert [line.split(": ")[0] for line in lines] == [f"{bad}:19", f"{bad}:20"]
+
+
+def test_convert(cli, fixtures, tmp_path):
+    cli("convert", fixtures / "components.xml", "-o", tmp_path / "OUT.XML")
+    assert ftx.load(tmp_path / "OUT.XML") == ftx.load(fixtures / "components.xml")
+    assert "--to" in cli("convert", tmp_path / "OUT.XML", "-o", tmp_path / "x.zzz", status=2).stderr
+    failure = cli("convert", tmp_path / "OUT.XML", "-o", tmp_path / "absent/x.xml", status=2)
+    assert "cannot write it" in failure.stderr
+
+
+def test_a_failed_write_leaves_the_old_file(tmp_path):
+    (path := tmp_path / "kept").write_text("old")
+    with pytest.raises(KeyboardInterrupt), ftx.open_atomic(path) as stream:
+        stream.write(b"new")
+        raise KeyboardInterrupt
+    assert [(p.name, p.read_text()) for p in tmp_path.iterdir()] == [("kept", "old")]
+
+
+def test_plugins(cli):
+    listing = cli("plugins", "--json").json
+    assert "openpsa" in [item["name"] for item in listing["formats"]]
+    assert listing["failures"] == {}
+    assert "static.order=race" in cli("plugins").stdout
+
+
+def test_names_stay_text_in_a_terminal_and_a_notebook():
+    event = ftx.BasicEvent("</td><script>\x1b[2J", 0.5)
+    analysis = ftx.analyze(ftx.Gate("<b>", event), cut_sets=1, importance=True, gates=True)
+    assert "\x1b" not in str(analysis)
+    assert "<script>" not in analysis._repr_html_()
+    assert "&lt;b&gt;" in analysis._repr_html_()
+
+
+def test_several_results_need_a_target(fixtures):
+    analysis = ftx.analyze(ftx.load(fixtures / "medical.xml"), top=["sensors", "controller"])
+    assert analysis["controller"].probability == analysis[1].probability == pytest.approx(0.05)
+    with pytest.raises(ftx.FtxError, match="say whose probability"):
+        _ = analysis.probability
+
+
+def test_python_users_see_warnings(fixtures):
+    with pytest.warns(ftx.FtxWarning, match="no mission time"):
+        ftx.analyze(ftx.load(fixtures / "components.xml"))
+
+
+@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="it watches threads in /proc")
+def test_an_interrupt_stops_the_kernel(tmp_path):
+    ftx.save(ftx.Model(tangle(150)), tmp_path / "hard.xml")
+    command = [sys.executable, "-m", "ftx", "analyze", tmp_path / "hard.xml"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        while len(os.listdir(f"/proc/{process.pid}/task")) < 2 and process.poll() is None:
+            time.sleep(0.02)
+        time.sleep(0.3)
+        process.send_signal(signal.SIGINT)
+        assert (process.communicate()[1], process.returncode) == ("ftx: interrupted\n", 130)

@@ -1,0 +1,167 @@
+"""Discovery, solver choice, and plugins that misbehave."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+import ftx
+from ftx import discovery
+
+A, B = ftx.BasicEvent("a", 0.5), ftx.BasicEvent("b", 0.5)
+COHERENT, NEGATED = ftx.Model(ftx.Gate("top", A & B)), ftx.Model(ftx.Gate("top", A & ~B))
+
+
+def guessing(probability=0.75, **settings):
+    def solve(model, request):
+        for target in request.targets:
+            yield ftx.Result(
+                target=target,
+                solver="guess",
+                exact=False,
+                time=request.time,
+                probability=probability + 0,
+            )
+
+    return ftx.Solver(name="guess", description="guesses", solve=solve, **settings)
+
+
+def install(folder, name, source):
+    (folder / f"{name}.py").write_text(source)
+    (info := folder / f"{name}-1.0.dist-info").mkdir()
+    (info / "METADATA").write_text(f"Metadata-Version: 2.1\nName: {name}\nVersion: 1.0\n")
+    (info / "entry_points.txt").write_text(f"[other]\nx = y\n\n[ftx]\n{name} = {name}\n")
+
+
+def python(folder, *arguments):
+    environment = {**os.environ, "PYTHONPATH": str(folder)}
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)], capture_output=True, text=True, env=environment
+    )
+
+
+def test_installed_plugins_add_commands_and_broken_ones_are_named(tmp_path, fixtures):
+    install(tmp_path, "broken", "import a_module_that_is_absent")
+    install(tmp_path, "quitter", "raise SystemExit(1)")
+    install(tmp_path, "misspelt", "import ftx\n@ftx.hookimpl\ndef ftx_solver(): return []")
+    install(
+        tmp_path,
+        "counter",
+        """
+import click, ftx, ftx.cli
+
+@click.command()
+@ftx.cli.model_arguments
+def count(model, options):
+    print(len(model.gates))
+
+@ftx.hookimpl
+def ftx_commands():
+    return [ftx.Command(name="count", description="Count gates.", load=lambda: count)]
+""",
+    )
+    done = python(tmp_path, "-m", "ftx", "count", fixtures / "medical.xml")
+    assert (done.returncode, done.stdout) == (0, "6\n")
+    assert "plugin 'broken' did not load: ModuleNotFoundError" in done.stderr
+    assert "plugin 'quitter' did not load" in done.stderr
+    assert "plugin 'misspelt' did not load" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert "a_module_that_is_absent" in python(tmp_path, "-m", "ftx", "plugins").stdout
+    assert "Count gates." in python(tmp_path, "-m", "ftx", "--help").stdout
+
+
+def test_the_quick_scan_finds_what_importlib_does(tmp_path, monkeypatch):
+    install(tmp_path, "extra", "")
+    monkeypatch.syspath_prepend(tmp_path)
+    assert set(discovery._from_folders()) == set(discovery._from_metadata())
+    assert discovery.entry_points()["extra"] == ["extra"]
+
+
+@pytest.mark.parametrize("command", ["--help", "analyze"])
+def test_start_up_imports_nothing_heavy(tmp_path, fixtures, command):
+    arguments = [command, fixtures / "components.xml"]
+    done = python(tmp_path, "-X", "importtime", "-m", "ftx", *arguments)
+    imported = {line.rpartition("|")[2].strip() for line in done.stderr.splitlines()}
+    assert done.returncode == 0
+    assert "click" in imported
+    assert not imported & {"numpy", "scipy", "networkx", "matplotlib", "rich"}
+
+
+def test_choice_follows_priority_features_and_measures(register):
+    register("mine", solvers=[guessing(priority=1000)])
+    assert ftx.analyze(COHERENT).solver == "guess"
+    assert ftx.analyze(NEGATED).solver == "static"
+    assert ftx.analyze(COHERENT, importance=True).solver == "static"
+    assert ftx.analyze(COHERENT, solver="static").probability == 0.25
+    assert "0.75 (approximate)" in str(ftx.analyze(COHERENT))
+    chosen, reasons = ftx.choose_solver(NEGATED, ftx.Request(targets=("top",), times=(1.0,)))
+    assert chosen.name == "static"
+    assert reasons["guess"].startswith("it cannot solve NOT")
+    with pytest.raises(ftx.FtxError, match="it does not compute cut sets"):
+        ftx.analyze(COHERENT, solver="guess", cut_sets=1)
+    with pytest.raises(ftx.FtxError, match="did you mean 'guess'"):
+        ftx.analyze(COHERENT, solver="gues")
+
+
+def test_a_solver_can_decline_or_wait_to_be_named(register):
+    register("mine", solvers=[guessing(declines=lambda m, r: "too late" if r.time > 9 else None)])
+    assert ftx.analyze(COHERENT, time=1).solver == "static"
+    assert ftx.analyze(COHERENT, time=1, solver="guess").curve == ((1, 0.75),)
+    with pytest.raises(ftx.FtxError, match="too late"):
+        ftx.analyze(COHERENT, time=10, solver="guess")
+
+
+def test_a_transform_brings_a_model_within_reach(register):
+    seen = []
+
+    def apply(model, options):
+        seen.append(model)
+        return model.replace(ftx.Gate("top", A & ftx.BasicEvent("not b", 0.5)))
+
+    transform = ftx.Transform(name="t", description="", removes={"negation"}, apply=apply)
+    register("mine", solvers=[guessing()], transforms=[transform])
+    assert ftx.analyze(NEGATED).solver == "static"
+    assert not seen
+    assert ftx.analyze(NEGATED, solver="guess").probability == 0.75
+    assert seen == [NEGATED]
+
+
+@pytest.mark.parametrize(
+    ("probability", "time", "message"),
+    [
+        (1.5, 1, "outside"),
+        (float("nan"), 1, "outside"),
+        (None, 1, "TypeError"),
+        (1, [1, 2], "each time"),
+    ],
+)
+def test_a_wrong_solver_is_named(register, probability, time, message):
+    register("mine", solvers=[guessing(probability)])
+    with pytest.raises(ftx.PluginError, match=f"solver 'guess' of plugin 'mine'.*{message}"):
+        ftx.analyze(COHERENT, solver="guess", time=time)
+
+
+def test_a_plugin_cannot_take_a_name_and_goes_in_whole_or_not_at_all(register):
+    thief = ftx.Solver(name="static", description="", solve=None)
+    with pytest.raises(ftx.PluginError, match="'static' already belongs to 'static'"):
+        register("mine", solvers=[guessing(), thief])
+    assert "guess" not in ftx.plugins().solvers
+    assert ftx.analyze(COHERENT).probability == 0.25
+
+
+def test_a_format_is_told_by_content_then_suffix(register, tmp_path, fixtures):
+    def read(files, draft, options):
+        for file in files:
+            for number, line in enumerate(file.text().splitlines(), 1):
+                name, value = line.split()
+                draft.add(ftx.BasicEvent(name, float(value), source=file.at(number)))
+
+    register(
+        "mine", formats=[ftx.Format(name="list", description="", suffixes=[".lst"], read=read)]
+    )
+    (tmp_path / "DATA.LST").write_text("valve 0.25\n")
+    (tmp_path / "logic.lst").write_text(
+        '<opsa-mef><define-gate name="g"><event name="valve"/></define-gate></opsa-mef>'
+    )
+    assert ftx.analyze(ftx.load(tmp_path / "logic.lst", tmp_path / "DATA.LST")).probability == 0.25
