@@ -4,8 +4,10 @@ This module is the whole public API, for users and for plugins alike; `ftx.cli` 
 that a plugin's command needs.
 """
 
-from ftx.analysis import DEFAULT_TIME, analyze
-from ftx.descriptors import Command, Format, Option, Options, Solver, Transform
+from ftx.analysis import analyze
+from ftx.comparison import Comparison, diff
+from ftx.conversion import Conversion
+from ftx.descriptors import Command, Format, Option, Options, Review, Solver, Transform
 from ftx.diagnostics import (
     Diagnostic,
     FtxError,
@@ -38,13 +40,15 @@ from ftx.model.expressions import (
     Expression,
     Operation,
     ParameterReference,
+    active,
     exponential,
     glm,
+    latent,
     lognormal,
     periodic_test,
     weibull,
 )
-from ftx.model.features import FEATURES, STATIC_FEATURES
+from ftx.model.features import FEATURES, RAM_FEATURES, STATIC_FEATURES
 from ftx.model.formulas import Connective, Formula, Reference, all_of, any_of, atleast, cardinality
 from ftx.model.model import Model
 from ftx.model.operators import OPERATOR_NAMES
@@ -53,7 +57,7 @@ from ftx.model.walk import children_first
 from ftx.registry import Registry, plugins
 from ftx.request import Request
 from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Point, Result
-from ftx.saving import Conversion, convert, save
+from ftx.saving import convert, save
 from ftx.solving import choose_solver, solve
 from ftx.tables import Table, printable
 from ftx.values import parse_boolean, parse_choice, parse_integer, parse_number, parse_size
@@ -61,15 +65,16 @@ from ftx.values import parse_boolean, parse_choice, parse_integer, parse_number,
 __version__ = "0.1.0"
 
 __all__ = [
-    "DEFAULT_TIME",
     "FEATURES",
     "OPERATOR_NAMES",
+    "RAM_FEATURES",
     "STATIC_FEATURES",
     "TIME",
     "Analysis",
     "Attribute",
     "BasicEvent",
     "Command",
+    "Comparison",
     "Connective",
     "Container",
     "Conversion",
@@ -105,10 +110,12 @@ __all__ = [
     "Registry",
     "Request",
     "Result",
+    "Review",
     "Solver",
     "Source",
     "Table",
     "Transform",
+    "active",
     "all_of",
     "analyze",
     "any_of",
@@ -119,10 +126,12 @@ __all__ = [
     "closest",
     "convert",
     "did_you_mean",
+    "diff",
     "exponential",
     "fold",
     "glm",
     "hookimpl",
+    "latent",
     "leaves",
     "load",
     "loads",

@@ -14,8 +14,6 @@ from ftx.request import Request
 from ftx.results import Analysis, Point
 from ftx.solving import solve
 
-DEFAULT_TIME = 8760.0
-
 
 def analyze(
     model: Model | Event,
@@ -48,13 +46,15 @@ def analyze(
         known = model.warnings
     else:
         raise FtxError(f"analyze takes a model or a gate, not {model!r}; ftx.load reads a file")
-    model = model.with_values(set or {})
-    if cutoff is not None and not 0 <= cutoff <= 1:
-        raise FtxError(f"the cut-off must be a probability from 0 to 1, not {cutoff}")
+    if cutoff is not None and not (isinstance(cutoff, Real) and 0 <= cutoff <= 1):
+        raise FtxError(f"the cut-off must be a probability from 0 to 1, not {cutoff!r}")
     if cut_sets is None and (prime_implicants or cutoff is not None or max_order is not None):
         cut_sets = 0
     targets = _targets(model, top)
+    model = model.with_values(set or {})
     times, notes = _times(model, targets, time)
+    if top is None and model.tops != model.unused_gates():
+        notes += _left_out(model)
     request = Request(
         targets=targets,
         times=times,
@@ -67,10 +67,13 @@ def analyze(
         gates=gates,
         options=plugins().parse_options(options),
     )
-    results = [
-        r.replace(curve=None if time is None else r.curve or (Point(r.time, r.probability),))
-        for r in solve(model, request, solver)
-    ]
+    results = []
+    for result in solve(model, request, solver):
+        for review in plugins().reviews.values():
+            with plugins().blame(review):
+                result = review.apply(model, request, result)
+        curve = result.curve or (Point(result.time, result.probability, result.frequency),)
+        results.append(result.replace(curve=None if time is None else curve))
     notes += [warning for result in results for warning in result.warnings]
     warnings = tuple(dict.fromkeys([*plugins().warnings, *model.warnings, *notes]))
     emit(warning for warning in warnings if warning not in known)
@@ -87,7 +90,11 @@ def _count(what: str, value: int | None) -> int | None:
 
 def _targets(model: Model, top: str | Event | Iterable[str | Event] | None) -> tuple[str, ...]:
     chosen = model.tops if top is None else [top] if isinstance(top, str | Event) else top
-    names = [model.event(t if isinstance(t, str) else t.name).name for t in chosen]
+    names = []
+    for target in chosen:
+        names.append(model.event(target if isinstance(target, str) else target.name).name)
+        if isinstance(target, Event) and target != model.events[target.name]:
+            raise FtxError(f"the top {target.name!r} is not the model's event of that name")
     if not names:
         raise FtxError(
             "there is nothing to analyse: the model has no top; name an event with --top"
@@ -95,14 +102,29 @@ def _targets(model: Model, top: str | Event | Iterable[str | Event] | None) -> t
     return tuple(dict.fromkeys(names))
 
 
+def _left_out(model: Model) -> list[Diagnostic]:
+    """Where the tops were chosen and a gate stands above one, the choice may be out of date."""
+    above = set(model.tops)
+    for event in model.bottom_up():
+        if not above.isdisjoint(model.inputs(event.name)):
+            above.add(event.name)
+    return [
+        Diagnostic(
+            f"gate {name!r} is above the model's chosen tops and is not solved; --top solves it",
+            model.gates[name].source,
+        )
+        for name in model.unused_gates()
+        if name in above and name not in model.tops
+    ]
+
+
 def _times(
     model: Model, targets: tuple[str, ...], time: float | Iterable[float] | None
 ) -> tuple[tuple[float, ...], list[Diagnostic]]:
     if time is None:
-        if model.mission_time is not None:
-            return (float(model.mission_time),), []
-        note = f"no mission time was given, so {DEFAULT_TIME:g} is used; set it with --time"
-        return (DEFAULT_TIME,), [Diagnostic(note)] * model.depends_on_time(targets)
+        assumed = model.mission_time is None and model.depends_on_time(targets)
+        note = f"no mission time was given, so {model.default_time:g} is used; set it with --time"
+        return (model.default_time,), [Diagnostic(note)] * assumed
     times = list(time) if isinstance(time, Iterable) and not isinstance(time, str) else [time]
     if not times:
         raise FtxError("the list of times is empty")

@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     import click
 
+    from ftx.conversion import Conversion
     from ftx.files import InputFile
     from ftx.model.draft import Draft
     from ftx.model.model import Model
     from ftx.request import Request
     from ftx.results import Result
-    from ftx.saving import Conversion
 
 Options = Mapping[str, Any]
 """The parsed value, or else the default, of every option, by its `PLUGIN.KEY`."""
@@ -55,12 +55,25 @@ class Solver:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Transform:
-    """Gives an equivalent model that is free of the features in `removes`."""
+    """Gives an equivalent model that is free of the features in `removes`.
+
+    A `lossy` one gives only the nearest model, and is used for nothing but `--lossy` conversions.
+    """
 
     name: str
     description: str
     removes: Set[str]
     apply: Callable[[Model, Options], Model]
+    lossy: bool = False
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Review:
+    """Sees each result of `analyze`, and returns it with any warnings or values added."""
+
+    name: str
+    description: str
+    apply: Callable[[Model, Request, Result], Result]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

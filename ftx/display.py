@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
-from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Result
+from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Point, Result
 from ftx.tables import Cell, Table, format_cell
 
 _DIGITS = 12
@@ -26,7 +26,7 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
     for result in analysis:
         yield _headline(result)
         if result.curve and len(result.curve) > 1:
-            yield Table(f"Curve of {result.target}", ("time", "probability"), result.curve, _DIGITS)
+            yield _columns(f"Curve of {result.target}", Point._fields, result.curve)
         if result.gates:
             yield _nodes(f"Gates under {result.target}", "gate", result.gates)
         if result.events:
@@ -44,8 +44,11 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
 
 def _headline(result: Result) -> Table:
     standing = "exact" if result.exact else "approximate"
+    values = {"probability": result.probability, "frequency": result.frequency, "mttr": result.mttr}
     rows: list[tuple[Cell, Cell]] = [
-        ("probability", f"{format_cell(float(result.probability), _DIGITS)} ({standing})")
+        (name, f"{format_cell(float(value), _DIGITS)} ({standing})")
+        for name, value in values.items()
+        if value is not None
     ]
     if result.bounds:
         rows.append(("bounds", " to ".join(format_cell(b, _DIGITS) for b in result.bounds)))
@@ -55,10 +58,16 @@ def _headline(result: Result) -> Table:
     return Table(result.target, (), rows, _DIGITS)
 
 
+def _columns(title: str, headings: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:
+    """A table without its empty columns."""
+    shown = [i for i in range(len(headings)) if any(row[i] is not None for row in rows)]
+    return Table(
+        title, [headings[i] for i in shown], [[r[i] for i in shown] for r in rows], _DIGITS
+    )
+
+
 def _nodes(title: str, heading: str, nodes: Mapping[str, Node]) -> Table:
-    shown = [f for f in Node._fields if any(getattr(n, f) is not None for n in nodes.values())]
-    rows = [[name, *(getattr(node, f) for f in shown)] for name, node in nodes.items()]
-    return Table(title, (heading, *shown), rows, _DIGITS)
+    return _columns(title, (heading, *Node._fields), [(name, *n) for name, n in nodes.items()])
 
 
 def _cut_sets(result: Result, family: CutSets) -> Iterator[Table]:

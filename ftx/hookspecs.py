@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 import pluggy
 
-from ftx.descriptors import Command, Format, Option, Solver, Transform
+from ftx.descriptors import Command, Format, Option, Review, Solver, Transform
 
 hookspec = pluggy.HookspecMarker("ftx")
 hookimpl = pluggy.HookimplMarker("ftx")
@@ -27,6 +27,12 @@ def ftx_transforms() -> Iterable[Transform]:
 @hookspec
 def ftx_solvers() -> Iterable[Solver]:
     """Solvers."""
+    return ()
+
+
+@hookspec
+def ftx_reviews() -> Iterable[Review]:
+    """Second looks at results, whichever solver gave them."""
     return ()
 
 

@@ -63,6 +63,7 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
         # Validation would only add false alarms about all that the unread part defines.
         errors = in_file_order([*unreadable, *draft.errors])
         raise ModelError(*errors, warnings=[*registry.warnings, *draft.warnings])
+    draft.describe(read_as=[reader.name for reader in groups])
     return draft.build()
 
 

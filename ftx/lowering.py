@@ -9,21 +9,27 @@ from ftx.model.model import Model
 from ftx.registry import plugins
 
 
-def beyond_reach(model: Model, features: Set[str]) -> frozenset[str]:
+def _transforms(lossy: bool) -> list[Transform]:
+    """Those that keep the meaning come first."""
+    usable = (t for t in plugins().transforms.values() if lossy or not t.lossy)
+    return sorted(usable, key=lambda transform: transform.lossy)
+
+
+def beyond_reach(model: Model, features: Set[str], lossy: bool = False) -> frozenset[str]:
     """The model's features that are neither among `features` nor removable by a transform."""
-    removable = (transform.removes for transform in plugins().transforms.values())
-    return model.features.difference(features, *removable)
+    return model.features.difference(features, *(t.removes for t in _transforms(lossy)))
 
 
-def lower(model: Model, features: Set[str], options: Options) -> tuple[Model, list[Transform]]:
+def lower(
+    model: Model, features: Set[str], options: Options, lossy: bool = False
+) -> tuple[Model, list[Transform]]:
     """The model after each transform that it needs, and those transforms."""
-    registry = plugins()
     applied: list[Transform] = []
     while True:
-        unused = (t for t in registry.transforms.values() if t not in applied)
+        unused = (t for t in _transforms(lossy) if t not in applied)
         transform = next((t for t in unused if (model.features - features) & t.removes), None)
         if transform is None:
             return model, applied
-        with registry.blame(transform):
+        with plugins().blame(transform):
             model = transform.apply(model, options)
         applied.append(transform)

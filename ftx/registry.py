@@ -12,15 +12,16 @@ import pluggy
 
 from ftx import discovery, hookspecs
 from ftx.decoding import parse_encoding
-from ftx.descriptors import Command, Format, Option, Options, Solver, Transform
+from ftx.descriptors import Command, Format, Option, Options, Review, Solver, Transform
 from ftx.diagnostics import Diagnostic, FtxError, LimitError, PluginError, did_you_mean
 
-Descriptor = Format | Transform | Solver | Command | Option
+Descriptor = Format | Transform | Solver | Review | Command | Option
 
 _KINDS: dict[str, type] = {
     "formats": Format,
     "transforms": Transform,
     "solvers": Solver,
+    "reviews": Review,
     "commands": Command,
     "options": Option,
 }
@@ -39,6 +40,7 @@ class Registry:
         self.formats: dict[str, Format] = {}
         self.transforms: dict[str, Transform] = {}
         self.solvers: dict[str, Solver] = {}
+        self.reviews: dict[str, Review] = {}
         self.commands: dict[str, Command] = {}
         self.options: dict[str, Option] = {_ENCODING.name: _ENCODING}
         self.offers: dict[str, list[Descriptor]] = {}

@@ -32,13 +32,16 @@ class Point(NamedTuple):
     """One point of a curve."""
 
     time: float
-    probability: float
+    probability: float | None
+    frequency: float | None = None
 
 
 class Node(NamedTuple):
-    """The values of one gate or event under a target."""
+    """The values of one gate or event under a target. One that it does not have is `None`."""
 
-    probability: float
+    probability: float | None
+    frequency: float | None = None
+    mttr: float | None = None
 
 
 class Importance(NamedTuple):
@@ -100,7 +103,7 @@ class Result:
     """One target's answer. A part that was not asked for is `None`.
 
     A solver gives `curve` with one point for each time asked; `time` and `probability` are the
-    last of them.
+    last of them. A target that is a stream of demands has a `frequency` and no `probability`.
     """
 
     target: str
@@ -108,9 +111,11 @@ class Result:
     exact: bool
     conventions: Mapping[str, str] = field(default_factory=dict)
     time: float
-    probability: float
+    probability: float | None
     curve: Sequence[Point] | None = None
     bounds: tuple[float, float] | None = None
+    frequency: float | None = None
+    mttr: float | None = None
     approximations: Mapping[str, float] | None = None
     cut_sets: CutSets | None = None
     importance: Mapping[str, Importance] | None = None

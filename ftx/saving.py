@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 
+from ftx.conversion import Conversion, about
 from ftx.descriptors import Format, Options
-from ftx.diagnostics import Diagnostic, FtxError, emit
+from ftx.diagnostics import FtxError, emit
 from ftx.files import PathLike, open_atomic
 from ftx.loading import with_suffix
 from ftx.lowering import lower
@@ -15,39 +16,6 @@ from ftx.model.features import FEATURES, features_of
 from ftx.model.model import Model
 from ftx.model.unnesting import unnest
 from ftx.registry import plugins
-
-
-class Conversion:
-    """What a writer did to a model. Whatever it does not mention was kept."""
-
-    def __init__(self, format: str, lossy: bool) -> None:
-        self.format = format
-        self.lossy = lossy
-        self.content = b""
-        self.rewritten: list[Diagnostic] = []
-        """Written in another form with the same meaning."""
-        self.dropped: list[Diagnostic] = []
-        """Left out, with no effect on any result."""
-        self.lost: list[Diagnostic] = []
-        """Changes of meaning. Unless the conversion is `lossy`, any of these refuses it."""
-
-    def rewrite(self, element: Element | None, how: str) -> None:
-        """Record that an element, or the model, takes another form with the same meaning."""
-        self.rewritten.append(_about(element, how))
-
-    def drop(self, element: Element | None, what: str) -> None:
-        """Record that something which affects no result is left out."""
-        self.dropped.append(_about(element, what))
-
-    def lose(self, element: Element | None, what: str) -> None:
-        """Record that the format cannot hold what an element means."""
-        self.lost.append(_about(element, what))
-
-
-def _about(element: Element | None, text: str) -> Diagnostic:
-    if element is None:
-        return Diagnostic(text)
-    return Diagnostic(f"{element.kind} {element.name!r}: {text}", element.source)
 
 
 def save(
@@ -60,13 +28,14 @@ def save(
 ) -> Conversion:
     """Write a model in `format`, or in the format that the path's suffix stands for.
 
-    A loss of meaning is refused unless `lossy`. On any failure an existing file stays as it was.
+    What is written is read back and compared with the model first. A loss of meaning is refused
+    unless `lossy`. On any failure an existing file stays as it was.
     """
     writer = plugins().format(format) if format else _by_suffix(os.fspath(path))
     conversion = _convert(model, writer, lossy, plugins().parse_options(options))
     with open_atomic(path) as stream:
         stream.write(conversion.content)
-    emit(conversion.lost)
+    emit([*conversion.warnings, *conversion.lost])
     return conversion
 
 
@@ -75,7 +44,7 @@ def convert(
 ) -> Conversion:
     """As `save`, with no file: the bytes are the result's `content`."""
     conversion = _convert(model, plugins().format(format), lossy, plugins().parse_options(options))
-    emit(conversion.lost)
+    emit([*conversion.warnings, *conversion.lost])
     return conversion
 
 
@@ -91,26 +60,56 @@ def _by_suffix(path: str) -> Format:
 
 
 def _convert(model: Model, writer: Format, lossy: bool, options: Options) -> Conversion:
+    from ftx.verification import verify
+
     if writer.write is None:
         raise FtxError(f"the format {writer.name!r} can be read but not written")
-    conversion = Conversion(writer.name, lossy)
+    conversion = Conversion(writer.name)
+    model = _within_features(model, writer, conversion, options)
+    if lossy or not conversion.lost:
+        model, split = unnest(model)
+        for element in split:
+            conversion.rewrite(element, "its deeply nested parts have names of their own")
+        with plugins().blame(writer):
+            content = writer.write(model, conversion, options)
+            conversion.content = content.encode() if isinstance(content, str) else content
+    if lossy or not conversion.lost:
+        verify(model, writer, conversion, options)
+    if conversion.lost and not lossy:
+        losses = dict.fromkeys(conversion.lost)
+        raise FtxError(*losses, "nothing was written; --lossy accepts these losses")
+    return conversion
+
+
+def _within_features(
+    model: Model, writer: Format, conversion: Conversion, options: Options
+) -> Model:
+    from ftx.comparison.compare import compare
+
+    def misfits(candidate: Model) -> list[tuple[Element, str]]:
+        if candidate.features <= writer.features:
+            return []
+        return [
+            (element, f"the format {writer.name!r} cannot hold {FEATURES[feature]}")
+            for element in candidate.elements()
+            for feature in dict.fromkeys(features_of(element))
+            if feature not in writer.features
+        ]
+
     model, transforms = lower(model, writer.features, options)
     for transform in transforms:
         conversion.rewrite(None, transform.description)
-    refused = [
-        _about(element, f"the format {writer.name!r} cannot hold {FEATURES[feature]}")
-        for element in model.elements()
-        for feature in dict.fromkeys(features_of(element))
-        if feature not in writer.features
-    ]
-    if refused:
-        raise FtxError(*refused)
-    model, split = unnest(model)
-    for element in split:
-        conversion.rewrite(element, "its deeply nested parts have names of their own")
-    with plugins().blame(writer):
-        content = writer.write(model, conversion, options)
-        conversion.content = content.encode("utf-8") if isinstance(content, str) else content
-    if conversion.lost and not lossy:
-        raise FtxError(*conversion.lost, "nothing was written; --lossy accepts these losses")
-    return conversion
+    nearest, transforms = lower(model, writer.features, options, lossy=True)
+    if left := misfits(nearest):
+        raise FtxError(*(about(element, why) for element, why in left))
+    if transforms:
+        # A negation can be only apparent, as in ~~a.
+        harmless = compare(model, nearest, options, explain=False).equivalent
+        for element, why in misfits(model):
+            if harmless:
+                conversion.rewrite(element, f"{why}, but the tops are the same without")
+            else:
+                conversion.lose(element, why)
+        for transform in () if harmless else transforms:
+            conversion.lose(None, transform.description)
+    return nearest

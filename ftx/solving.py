@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ftx.descriptors import Solver
 from ftx.diagnostics import FtxError, PluginError
 from ftx.lowering import beyond_reach, lower
-from ftx.model.features import FEATURES
+from ftx.model.features import FEATURES, features_of
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
@@ -42,6 +42,32 @@ def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[s
 
 def solve(model: Model, request: Request, solver: str | None = None) -> list[Result]:
     """One result for each target. This is also how a solver hands a sub-model to another."""
+    groups = _by_features(model, request.targets)
+    if list(groups) == [model.features]:
+        return _solve(model, request, solver)
+    # A feature elsewhere in the model must not decide how a target is solved.
+    results = {
+        result.target: result
+        for targets in groups.values()
+        for result in _solve(model.subtree(targets), request.replace(targets=targets), solver)
+    }
+    return [results[target] for target in request.targets]
+
+
+def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], tuple[str, ...]]:
+    if not model.features:
+        return {model.features: tuple(targets)}
+    under: dict[str, frozenset[str]] = {}
+    for event in model.bottom_up(targets):
+        below = (under[name] for name in model.inputs(event.name))
+        under[event.name] = frozenset(features_of(event)).union(*below)
+    groups: dict[frozenset[str], list[str]] = {}
+    for target in targets:
+        groups.setdefault(under[target], []).append(target)
+    return {features: tuple(group) for features, group in groups.items()}
+
+
+def _solve(model: Model, request: Request, solver: str | None) -> list[Result]:
     registry = plugins()
     if solver is None:
         chosen, reasons = choose_solver(model, request)
@@ -68,10 +94,12 @@ def _breach(results: Sequence[Result], request: Request) -> str | None:
         return "did not give one result for each target, in order"
     for result in results:
         curve = result.curve or [Point(result.time, result.probability)]
-        if tuple(time for time, _ in curve) != request.times:
+        if tuple(point.time for point in curve) != request.times:
             return f"did not give a value of {result.target!r} for each time asked"
-        for probability in (result.probability, *(p for _, p in curve)):
-            if not 0 <= probability <= 1:
+        if result.probability is None and result.frequency is None:
+            return f"gave {result.target!r} neither a probability nor a frequency"
+        for probability in (result.probability, *(point.probability for point in curve)):
+            if probability is not None and not 0 <= probability <= 1:
                 return f"gave {result.target!r} the probability {probability}, outside [0, 1]"
         for part in sorted(request.measures & {"cut_sets", "importance", "gates"}):
             if getattr(result, part) is None:

@@ -12,6 +12,7 @@ import ftx
 
 MEANING = {
     "and": lambda f, v: all(v),
+    "inhibit": lambda f, v: all(v),
     "or": lambda f, v: any(v),
     "not": lambda f, v: not v[0],
     "nand": lambda f, v: not all(v),

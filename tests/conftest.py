@@ -1,6 +1,7 @@
 import json
 import os
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -33,6 +34,18 @@ def scram():
     if os.environ.get("CI"):
         pytest.fail("CI must have SCRAM")
     pytest.skip("SCRAM is not installed (Debian: apt-get install scram)")
+
+
+@pytest.fixture(scope="session")
+def rscript():
+    """R with the FaultTree package, which no registry that CI uses has."""
+    path = shutil.which("Rscript")
+    if (
+        not path
+        or subprocess.run([path, "-e", "library(FaultTree)"], capture_output=True).returncode
+    ):
+        pytest.skip("R with the FaultTree package is not installed")
+    return path
 
 
 @pytest.fixture

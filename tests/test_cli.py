@@ -78,7 +78,9 @@ def test_time_comes_from_the_flag_then_the_model_then_a_default(cli, fixtures, t
     ftx.save(ftx.load(path).replace(mission_time=24), tmp_path / "day.xml")
     own = cli("analyze", tmp_path / "day.xml", "--json").json
     assert (own["results"][0]["time"], own["warnings"]) == (24, [])
-    [given] = cli("analyze", tmp_path / "day.xml", "--time", "24,1e3", "--json").json["results"]
+    [given] = cli(
+        "analyze", tmp_path / "day.xml", "--time", "24,48", "--time", "1e3", "--json"
+    ).json["results"]
     assert given["curve"][0] == {"time": 24, "probability": own["results"][0]["probability"]}
     assert given["time"] == 1000
 
@@ -109,6 +111,12 @@ def test_bad_usage(cli, fixtures, flags, message):
     outcome = cli("analyze", fixtures / "medical.xml", *flags.split(), status=2)
     assert message in outcome.stderr
     assert not outcome.stdout
+
+
+def test_an_export_cannot_replace_the_model(cli, fixtures, tmp_path):
+    (path := tmp_path / "m.xml").write_bytes(text := (fixtures / "medical.xml").read_bytes())
+    cli("analyze", path, "--cut-sets-csv", path, status=2)
+    assert path.read_bytes() == text
 
 
 def test_check(cli, fixtures, tmp_path):

@@ -6,6 +6,8 @@ import shlex
 import shutil
 
 import pytest
+
+import ftx
 from conftest import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -36,6 +38,12 @@ def test_commands(page, cli):
             command, _, status = command.partition("# exit status")
             output = cli(*shlex.split(command), status=int(status or 0)).output
             assert doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS), output
+
+
+@pages_with("```toml")
+def test_model_examples(page):
+    for block in re.findall(r"```toml\n(.*?)```", page.read_text(), re.DOTALL):
+        assert all(0 < result.probability < 1 for result in ftx.analyze(ftx.loads(block)))
 
 
 @pages_with(".md")

@@ -87,12 +87,15 @@ def test_operator(expression, expected):
     assert Evaluator(Model(), [0.5, 0.5]).value(expression) == pytest.approx(expected, rel=1e-14)
 
 
-def test_every_operator_is_tested_and_survives_open_psa():
+def test_every_operator_is_tested_and_survives_being_written():
     laws = [ftx.exponential(1), ftx.glm(0, 1, 1), ftx.weibull(1, 2), ftx.periodic_test(1, 2)]
     expressions = [expression for expression, _ in VALUES] + laws
-    assert {t.operator for e in expressions for t in ftx.subterms(e)} == ftx.OPERATOR_NAMES
+    own = [ftx.active(1, 2), ftx.latent(1, 2)]
+    assert {t.operator for e in expressions + own for t in ftx.subterms(e)} == ftx.OPERATOR_NAMES
     model = Model(*(ftx.Parameter(f"p{i}", e) for i, e in enumerate(expressions)))
     assert ftx.loads(ftx.convert(model, "openpsa").content) == model
+    model = model.replace(*(ftx.Parameter(f"q{i}", e) for i, e in enumerate(own)))
+    assert ftx.loads(ftx.convert(model, "toml").content) == model
 
 
 @pytest.mark.parametrize("time", [1e-12, 1, 300, 4e4])
@@ -104,6 +107,27 @@ def test_laws_keep_both_sides_accurate(time):
     total = rate + repair
     glm = rate / total - (rate - demand * total) / total * mpmath.exp(-total * t)
     assert chances(ftx.glm(1e-20, 3e-3, 1e-30), time) == exactly(glm)
+
+
+@pytest.mark.parametrize("rate", [1e-15, 1e-7, 9e-6, 2e-5, 9e-4, 2e-3, 0.5])
+def test_mean_unavailability_here_and_in_open_psa(rate):
+    x, down = mpmath.mpf(rate) * 100, mpmath.mpf(rate) * 8
+    for law, expected in [
+        (ftx.active(rate + 0 * TIME, 8), down / (1 + down)),
+        (ftx.latent(rate + 0 * TIME, 100, 8), 1 - (1 - mpmath.exp(-x)) / x / (1 + down)),
+    ]:
+        assert chances(law, 1) == exactly(expected)
+        written = ftx.loads(
+            ftx.convert(Model(ftx.Gate("g", BasicEvent("e", law))), "openpsa").content
+        )
+        assert ftx.analyze(written).probability == pytest.approx(float(expected), rel=1e-11, abs=0)
+
+
+def test_data_do_not_vanish_by_rounding():
+    one = ftx.Parameter("one", 1)
+    assert chances(one - op("exp", -1e-17), 1)[0] == 1e-17
+    with pytest.raises(ftx.ModelError, match="no value in double precision"):
+        Model(BasicEvent("e", op("mul", 1e-200, 1e-200)))
 
 
 def test_laws_at_their_edges():
@@ -163,7 +187,7 @@ def test_periodic_test_in_each_arity(seed):
     ("expression", "message"),
     [
         (TIME / 10, "probability 2.0 at time 20"),
-        (op("lt", 1 / (TIME - 20), 0), r"in div\(1, 0\), it has no finite value"),
+        (op("lt", 1 / (TIME - 20), 0), r"in div\(1, 0\), it has no value"),
         (op("min", 0, op("sqrt", 10 - TIME)), "the argument must not be negative"),
         (op("ite", op("gt", TIME, 10), op("log", 0), 0), r"in log\(0\)"),
         (ftx.exponential(1, 10 - TIME), "the time must not be negative"),

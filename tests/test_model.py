@@ -141,6 +141,28 @@ def test_units_are_checked_and_not_converted():
     assert "mixes hours and years-1" in analysis.warnings[0].message
 
 
+def test_units_are_followed_through_expressions():
+    rate = Parameter("rate", 0.5, unit="years-1")
+    for argument in (2 * rate, ftx.lognormal(rate, 3), Parameter("alias", rate)):
+        assert "mixes" in Model(BasicEvent("a", ftx.exponential(argument))).warnings[0].message
+    assert not Model(BasicEvent("a", ftx.exponential(rate / 8760))).warnings
+
+
+def test_a_gate_above_the_chosen_tops_is_not_passed_over_in_silence():
+    model = Model(Gate("plant", Gate("train", A) | B), Gate("spare", C), tops=["train"])
+    [warning] = ftx.analyze(model).warnings
+    assert "'plant' is above the model's chosen tops" in warning.message
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [{"top": Gate("top", A & B)}, {"cutoff": "1e-3"}, {"set": {"a": None}}, {"time": []}],
+)
+def test_bad_arguments(arguments):
+    with pytest.raises(ftx.FtxError):
+        ftx.analyze(Gate("top", A | B), **arguments)
+
+
 def test_depth_needs_no_recursion(tmp_path):
     depth = 3 * sys.getrecursionlimit()
     formula, value, parameter = A, ftx.TIME, Parameter("p", 0.25)
@@ -185,6 +207,12 @@ def test_an_edit_to_a_graph_is_applied_or_refused():
     graph = Model(Gate("top", A & Gate("nested", B | ~C))).to_networkx()
     graph.nodes["top"]["connective"] = "or"
     assert Model.from_networkx(graph).gates["top"].formula == ftx.any_of("a", "nested")
+    graph.add_node("plant", connective="not")
+    graph.add_edge("plant", "top")
+    assert Model.from_networkx(graph).tops == ("plant",)
+    graph.nodes["a"]["state"] = True
+    with pytest.raises(ftx.ModelError, match="a basic event has no state"):
+        Model.from_networkx(graph)
     graph.add_edge("nested", "a")
     with pytest.raises(ftx.ModelError, match="edges differ"):
         Model.from_networkx(graph)

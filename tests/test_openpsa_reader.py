@@ -151,6 +151,15 @@ def test_refused_by_name(tag):
     assert (line, message.split(":")[0]) == (6, f"<{tag}> 'thing' is refused")
 
 
+def test_a_public_name_in_two_fault_trees_is_an_error():
+    other = f'<define-fault-tree name="other">{gate(B)}</define-fault-tree>'
+    assert 'role="private"' in faults(document(gate(A), rest=other))[0][1]
+
+
+def test_nothing_hides_in_an_include():
+    assert "cannot hold" in faults(document(f'<include file="x.xml">{gate(A)}</include>'))[0][1]
+
+
 def test_extern_function_is_refused():
     text = document(gate(A), DATA + event('<extern-function name="f"/>'))
     assert "never loads a library" in faults(text)[0][1]

@@ -67,6 +67,20 @@ def test_what_mef_has_no_place_for_survives():
         assert back(model) == model
 
 
+def test_tops_are_pinned_only_when_they_must_be():
+    gates = [Gate(name, BasicEvent("a", 0.5), container=[f"tree {name}"]) for name in "xy"]
+    assert b"ftx-top" not in ftx.convert(Model(*gates), "openpsa").content
+
+
+@pytest.mark.parametrize("operator", ["histogram", "mod"])
+def test_what_scram_would_misread_is_reported(operator):
+    arguments = [0, 1, 0.5] if operator == "histogram" else [2.5, 2]
+    model = Model(Gate("top", BasicEvent("e", ftx.Operation(operator, arguments))))
+    assert "SCRAM" in ftx.convert(model, "openpsa").warnings[0].message
+    with pytest.raises(ftx.FtxError, match="basic event 'e': SCRAM"):
+        back(model, **{"openpsa.dialect": "scram"})
+
+
 def test_a_hidden_name_is_refused_not_misdirected():
     private = BasicEvent("tree.a", 0.1, container=["tree"], private=True)
     model = Model(Gate("top", private | BasicEvent("a", 0.2), container=["tree"]))

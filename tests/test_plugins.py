@@ -107,7 +107,7 @@ def test_choice_follows_priority_features_and_measures(register):
 def test_a_solver_can_decline_or_wait_to_be_named(register):
     register("mine", solvers=[guessing(declines=lambda m, r: "too late" if r.time > 9 else None)])
     assert ftx.analyze(COHERENT, time=1).solver == "static"
-    assert ftx.analyze(COHERENT, time=1, solver="guess").curve == ((1, 0.75),)
+    assert ftx.analyze(COHERENT, time=1, solver="guess").curve == (ftx.Point(1, 0.75),)
     with pytest.raises(ftx.FtxError, match="too late"):
         ftx.analyze(COHERENT, time=10, solver="guess")
 

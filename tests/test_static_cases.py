@@ -103,8 +103,10 @@ def test_many_times_in_one_pass():
     times = [0, 1e-9, 10, 100, 500, 1000, 5000]
     result = ftx.analyze(Gate("top", atleast(2, *pumps) & BasicEvent("d", 0.5)), time=times)
     chances = [-math.expm1(-1e-3 * t) for t in times]
-    assert [p for _, p in result.curve] == [close(0.5 * (3 * p**2 - 2 * p**3)) for p in chances]
-    assert (result.time, result.probability) == result.curve[-1]
+    assert [point.probability for point in result.curve] == [
+        close(0.5 * (3 * p**2 - 2 * p**3)) for p in chances
+    ]
+    assert (result.time, result.probability) == result.curve[-1][:2]
 
 
 def test_counts_are_big_integers_and_the_best_come_without_the_rest():

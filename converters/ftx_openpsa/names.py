@@ -60,7 +60,8 @@ def _unescape(text: str, escape: Callable[[str], str]) -> str:
     if "_x" not in text:
         return text
     original = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
-    return original if escape(original) == text else text
+    whole = not re.search("[\ud800-\udfff]", original)  # half a surrogate pair is no text
+    return original if whole and escape(original) == text else text
 
 
 def is_identifier(name: str) -> bool:

@@ -160,6 +160,8 @@ class Outline:
 
     def _enter(self, node: Node, place: Place) -> Iterator[tuple[Node, Place]]:
         if node.tag in ("include", XINCLUDE):
+            if len(node):
+                raise Fault(node[0], "an include cannot hold other elements")
             return self._open(self._included(node, place), place)
         if node.tag == "model-data":
             place.document.expect_attributes(node)

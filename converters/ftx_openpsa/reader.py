@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import ftx
 from ftx_openpsa.document import Fault, Node
+from ftx_openpsa.extensions import restore
 from ftx_openpsa.outline import Definition, Outline, read_notes
 from ftx_openpsa.references import References
 from ftx_openpsa.terms import TermReader, unit_of
@@ -16,30 +17,27 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options)
     references = References(outline.definitions, draft)
     for definition in references.definitions:
         terms = TermReader(definition.place, references, options)
-        draft.add(_element(definition, terms))
+        try:
+            draft.add(_element(definition, terms))
+        except Fault as fault:
+            definition.place.document.record(fault)
+            draft.stand_in(definition.kind, definition.name)
     references.declare_the_rest()
 
 
 def _element(definition: Definition, terms: TermReader) -> ftx.Element:
-    """After a fault the element gets harmless content, so that its users are not at fault too."""
-    kind, name, _, private, node, place = definition
+    kind, _, _, private, node, place = definition
     document = place.document
     document.expect_attributes(node, "name", "role", *["unit"] * (kind is ftx.Parameter))
     details, content = read_notes(document, node)
     details["source"] = document.at(node)
     if place.container:
         details |= {"container": place.container, "private": private}
+    element = _with_content(definition, content, terms, details)
     try:
-        return _with_content(definition, content, terms, details)
-    except Fault as fault:
-        document.record(fault)
-    if kind is ftx.Gate:
-        return ftx.Gate(name, False, **details)
-    return (
-        ftx.Parameter(name, ftx.TIME, **details)
-        if kind is ftx.Parameter
-        else ftx.BasicEvent(name, **details)
-    )
+        return restore(element)
+    except (ValueError, ftx.ModelError) as error:
+        raise Fault(node, f"the ftx attributes of {element.name!r}: {error}") from None
 
 
 def _with_content(

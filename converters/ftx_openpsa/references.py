@@ -24,11 +24,16 @@ class References:
         latest: dict[tuple[type, str], Definition] = {}
         for new in definitions:
             if (old := latest.get((new.kind, new.name))) is not None:
-                new.place.document.warn(
-                    new.node,
+                source = new.place.document.at(new.node)
+                clash = (
                     f"{new.kind.kind} {new.name!r} is also defined at "
-                    f"{old.place.document.at(old.node)}; as MEF says, only the last one counts",
+                    f"{old.place.document.at(old.node)}"
                 )
+                if old.place.path and new.place.path and old.place.path != new.place.path:
+                    # Each container's own uses would pass to the other's definition.
+                    draft.error(f'{clash}; rename one, or give it role="private"', source)
+                else:
+                    draft.warn(f"{clash}; as MEF says, only the last one counts", source)
             latest[new.kind, new.name] = new
         self.definitions = list(latest.values())
         for d in definitions:

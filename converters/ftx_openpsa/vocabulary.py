@@ -11,8 +11,11 @@ EVENT_TAGS: dict[str, type[ftx.Element]] = {
 }
 TAG_OF_KIND = {kind: tag for tag, kind in EVENT_TAGS.items()} | {ftx.Parameter: "parameter"}
 
+OWN_LAWS = frozenset({"active", "latent"})  # MEF lacks them, so they are written out
 _SPELLING = {"glm": "GLM", "weibull": "Weibull", "time": "system-mission-time"}
-TAG_OF_OPERATOR = {n: _SPELLING.get(n, n.replace("_", "-")) for n in sorted(ftx.OPERATOR_NAMES)}
+TAG_OF_OPERATOR = {
+    n: _SPELLING.get(n, n.replace("_", "-")) for n in sorted(ftx.OPERATOR_NAMES - OWN_LAWS)
+}
 OPERATOR_OF_TAG = {tag: name for name, tag in TAG_OF_OPERATOR.items()}
 
 CONNECTIVE_TAGS = frozenset("and or not xor iff nand nor imply atleast cardinality".split())

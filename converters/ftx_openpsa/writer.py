@@ -11,12 +11,14 @@ import ftx
 from ftx_openpsa import vocabulary
 from ftx_openpsa.dialects import in_dialect
 from ftx_openpsa.document import Node
+from ftx_openpsa.extensions import in_mef_terms
 from ftx_openpsa.names import escape_name, escape_text
 from ftx_openpsa.scope import Namespace, Path
 from ftx_openpsa.vocabulary import TAG_OF_KIND, TAG_OF_OPERATOR
 
 
 def write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -> bytes:
+    model = in_mef_terms(model, conversion)
     root = _Writer(model, conversion, options["openpsa.dialect"]).root
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
 
@@ -56,7 +58,9 @@ class _Writer:
         self._events: Namespace[str] = Namespace()
         self._parameters: Namespace[str] = Namespace()
         self._spelling: dict[int, tuple[Path, str, bool]] = {}
-        self._path: Path = ()  # of the definition being written
+        self._names: dict[Node, str] = {}
+        self._element: ftx.Element | None = None  # the one being written
+        self._path: Path = ()  # its container
         self._data = etree.Element("model-data")
 
         for path in sorted(model.containers, key=len):
@@ -80,15 +84,17 @@ class _Writer:
             if model.depends_on_time(model.events):
                 how = "the mission time is an attribute that only ftx reads; give it to other tools"
                 self._conversion.rewrite(None, how)
-        used = {name for gate in model.gates for name in model.inputs(gate)}
-        unused = tuple(name for name in model.gates if name not in used)
-        # Containers reorder the gates, and with them the tops that a reader would find.
-        one_holder = len({model.gates[name].container for name in unused}) <= 1
-        if model.tops != unused or not one_holder:
+        if model.tops != self._tops_as_read():
             settings += [
                 ftx.Attribute(f"{vocabulary.TOP}{i + 1}", t) for i, t in enumerate(model.tops)
             ]
         return settings
+
+    def _tops_as_read(self) -> tuple[str, ...]:
+        """Containers can reorder the gates, and with them the tops that a reader will find."""
+        unused = set(self._model.unused_gates())
+        gates = (self._names[node] for node in self.root.iter("define-gate"))
+        return tuple(name for name in gates if name in unused)
 
     def _add_container(self, container: ftx.Container) -> None:
         outer = container.container
@@ -142,9 +148,11 @@ class _Writer:
         return self._implicit
 
     def _add_definition(self, element: ftx.Element) -> None:
+        self._element = element
         self._path, spelling, private = self._spelling[id(element)]
         tag = f"define-{TAG_OF_KIND[type(element)]}"
         node = etree.SubElement(self._holder(element), tag, name=spelling)
+        self._names[node] = element.name
         self._set_role(node, private, element.container)
         _add_notes(node, element.label, element.attributes)
         if isinstance(element, ftx.Gate):
@@ -204,6 +212,12 @@ class _Writer:
         if not isinstance(expression, ftx.Operation):
             etree.SubElement(parent, type(expression).__name__, value=repr(expression).lower())
             return []
+        if self._dialect == "scram" and len(expression.arguments) == 1:
+            [only] = expression.arguments
+            if expression.operator in ("add", "sub", "mul", "div", "min", "max", "mean"):
+                return [(parent, only)]
+            if expression.operator in ("and", "or"):
+                return [(parent, ftx.Operation("df", (only, 0)))]
         node = etree.SubElement(parent, TAG_OF_OPERATOR[expression.operator])
         self._set_unit(node, expression.unit, None)
         parts = list(expression.arguments)
@@ -211,9 +225,14 @@ class _Writer:
             parts = [*_pairs("case", parts[:-1]), parts[-1]]
         elif expression.operator == "histogram":
             parts = [parts[0], *_pairs("bin", parts[1:])]
-            if self._dialect == "scram":
-                self._conversion.lose(None, "SCRAM reads a histogram's values as weights")
+            self._unlike_scram("SCRAM takes a histogram's values as weights")
+        elif expression.operator == "mod" and not all(type(part) is int for part in parts):
+            self._unlike_scram("SCRAM truncates the arguments of mod to integers")
         return [(node, part) for part in parts]
+
+    def _unlike_scram(self, difference: str) -> None:
+        report = self._conversion.lose if self._dialect == "scram" else self._conversion.warn
+        report(self._element, f"{difference}, and so will compute another value")
 
 
 def _pairs(tag: str, parts: Sequence[Any]) -> list[tuple[str, Any, Any]]:

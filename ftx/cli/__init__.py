@@ -5,11 +5,12 @@ from ftx.cli.arguments import (
     json_flag,
     model_arguments,
     option_flag,
+    refuse_input,
     set_flag,
     time_flag,
     top_flag,
 )
-from ftx.cli.output import print_json, progress, warn
+from ftx.cli.output import print_json, progress, show, warn
 
 __all__ = [
     "NUMBERS",
@@ -18,7 +19,9 @@ __all__ = [
     "option_flag",
     "print_json",
     "progress",
+    "refuse_input",
     "set_flag",
+    "show",
     "time_flag",
     "top_flag",
     "warn",

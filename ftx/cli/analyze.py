@@ -30,14 +30,11 @@ def command(model: ftx.Model, as_json: bool, cut_sets_csv: str | None, **questio
 
     Several files make one model. The file - is standard input.
     """
-    if cut_sets_csv and question["cut_sets"] is None:
-        question["cut_sets"] = 0
+    if cut_sets_csv:
+        cli.refuse_input(cut_sets_csv)
+        question["cut_sets"] = question["cut_sets"] or 0
     with cli.progress("Solving"):
         analysis = ftx.analyze(model, **question)
         if cut_sets_csv:
             analysis.save_cut_sets(cut_sets_csv)
-    cli.warn(analysis.warnings)
-    if as_json:
-        cli.print_json(analysis.to_dict())
-    else:
-        click.echo(analysis)
+    cli.show(analysis, as_json)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
@@ -56,10 +57,19 @@ top_flag = click.option(
 time_flag = click.option(
     "--time",
     type=NUMBERS,
+    multiple=True,
+    callback=lambda _context, _flag, lists: [time for times in lists for time in times] or None,
     metavar="T[,T...]",
     help="Mission time, or several. Default: the model's, else 8760.",
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def refuse_input(output: str) -> None:
+    """Stop a report from taking the place of a file that the model came from."""
+    for path in click.get_current_context().meta.get("ftx.inputs", ()):
+        if os.path.exists(output) and os.path.exists(path) and os.path.samefile(output, path):
+            raise ftx.FtxError(f"{output!r} is the model itself; name another file")
 
 
 def model_arguments(command: Callable[..., None]) -> Callable[..., None]:
@@ -70,6 +80,7 @@ def model_arguments(command: Callable[..., None]) -> Callable[..., None]:
     @option_flag
     @wraps(command)
     def run(paths: Sequence[str], format: str | None, options: dict[str, str], **rest: Any) -> None:
+        click.get_current_context().meta["ftx.inputs"] = paths
         model = ftx.load(*paths, format=format, options=options)
         warn([*ftx.plugins().warnings, *model.warnings])
         command(model=model, options=options, **rest)

@@ -12,7 +12,7 @@ from ftx import cli
 @cli.model_arguments
 def command(model: ftx.Model, options: dict[str, str]) -> None:
     """Validate a model, and say what is in it and which solver would take it."""
-    time = ftx.DEFAULT_TIME if model.mission_time is None else model.mission_time
+    time = model.default_time
     evaluator = ftx.Evaluator(model, time)
     used = [event for event in model.bottom_up(model.tops) if isinstance(event, ftx.BasicEvent)]
     cli.warn(ftx.Diagnostic(fault, e.source) for e in used if (fault := evaluator.event_fault(e)))

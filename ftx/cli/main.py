@@ -21,6 +21,7 @@ _BUILT_IN = {
     "analyze": "Compute probability, cut sets and importance.",
     "check": "Validate a model and say what is in it.",
     "convert": "Write a model in another format.",
+    "diff": "Say whether two models mean the same.",
     "plugins": "List formats, solvers and options.",
 }
 

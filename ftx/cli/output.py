@@ -6,6 +6,7 @@ import sys
 import threading
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
+from typing import Any, Protocol
 
 import click
 
@@ -28,6 +29,24 @@ def print_json(document: object) -> None:
     import json
 
     click.echo(json.dumps(document, indent=1, allow_nan=False))
+
+
+class Outcome(Protocol):
+    """What a command computed."""
+
+    @property
+    def warnings(self) -> Iterable[ftx.Diagnostic]: ...
+
+    def to_dict(self) -> dict[str, Any]: ...
+
+
+def show(outcome: Outcome, as_json: bool) -> None:
+    """Print the warnings, then the outcome as text or as JSON."""
+    warn(outcome.warnings)
+    if as_json:
+        print_json(outcome.to_dict())
+    else:
+        click.echo(str(outcome))
 
 
 @contextmanager

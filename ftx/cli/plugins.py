@@ -49,7 +49,7 @@ def command(as_json: bool) -> None:
     registry = ftx.plugins()
     listing = {
         kind: [_facts(registry, offer) for offer in getattr(registry, kind).values()]
-        for kind in ("formats", "solvers", "transforms", "commands", "options")
+        for kind in ("formats", "solvers", "transforms", "reviews", "commands", "options")
     }
     if as_json:
         cli.print_json({"schema": 1, **listing, "failures": registry.failures})

@@ -6,7 +6,8 @@ from typing import Any, Unpack
 
 from ftx.diagnostics import Diagnostic, ModelError, Source, in_file_order
 from ftx.model.assembly import key_of
-from ftx.model.elements import Element, as_attributes
+from ftx.model.elements import Attribute, BasicEvent, Element, Event, Parameter, as_attributes
+from ftx.model.expressions import TIME
 from ftx.model.model import Model, Settings
 
 
@@ -31,11 +32,18 @@ class Draft:
         """Add a definition, with a warning, unless some file of the model has its own."""
         self._assumed.append((element, warning))
 
+    def stand_in(self, kind: type[Element], name: str) -> None:
+        """Take the place of a definition that had a fault, so that its users are not blamed too."""
+        if issubclass(kind, Event):
+            self.add(BasicEvent(name))
+        elif kind is Parameter:
+            self.add(Parameter(name, TIME))  # validation leaves alone what depends on time
+
     def describe(self, source: Source | None = None, **settings: Unpack[Settings]) -> None:
         """Give what one file says of the whole model. Empty values say nothing.
 
-        Tops and attributes add up. Of two names or labels the first is kept, with a warning;
-        two mission times are an error.
+        Tops add up. Of two names, labels or attributes of one name the first is kept, with a
+        warning; two mission times are an error.
         """
         known: dict[str, Any] = self._settings  # type: ignore[assignment]
         given: dict[str, Any] = dict(settings)
@@ -44,13 +52,29 @@ class Draft:
                 continue
             if key in ("tops", "attributes"):
                 more = as_attributes(value) if key == "attributes" else value
-                known[key] = [*known.get(key, ()), *([more] if isinstance(more, str) else more)]
+                before = known.get(key, [])
+                more = [more] if isinstance(more, str) else list(more)
+                if key == "attributes":
+                    more = self._new_attributes(before, more, source)
+                known[key] = [*before, *more]
             elif known.setdefault(key, value) == value:
                 continue
             elif key == "mission_time":
                 self.error(f"the mission time is {value:g} here but {known[key]:g} before", source)
             else:
                 self.warn(f"the {key} {value!r} is ignored; the model's is {known[key]!r}", source)
+
+    def _new_attributes(
+        self, before: list[Attribute], more: list[Attribute], source: Source | None
+    ) -> list[Attribute]:
+        first = {attribute.name: attribute for attribute in before}
+        for attribute in more:
+            if first.get(attribute.name, attribute) != attribute:
+                kept = first[attribute.name].value
+                self.warn(
+                    f"the attribute {attribute.name!r} is ignored; it is {kept!r} before", source
+                )
+        return [attribute for attribute in more if attribute.name not in first]
 
     def error(self, message: str, source: Source | None = None) -> None:
         """Record a fault and carry on. `build` will raise."""

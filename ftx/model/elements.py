@@ -123,19 +123,35 @@ class Event(Element, Logical):
 class BasicEvent(Event):
     """A failure that is not developed further.
 
+    `frequency` is its failure rate and `mttr` its mean time to repair, for the solvers that
+    carry those up the tree. They do not change its `probability`.
+
     >>> BasicEvent("valve", 0.01, label="Valve stuck")
     BasicEvent(name='valve', label='Valve stuck', probability=0.01)
     """
 
     kind: ClassVar[str] = "basic event"
-    _term_fields = ("probability",)
+    _term_fields = ("probability", "frequency", "mttr")
     probability: Expression | None = None
+    frequency: Expression | None = None
+    mttr: Expression | None = None
 
     def __init__(
-        self, name: str, probability: ExpressionLike | None = None, **details: Unpack[Details]
+        self,
+        name: str,
+        probability: ExpressionLike | None = None,
+        *,
+        frequency: ExpressionLike | None = None,
+        mttr: ExpressionLike | None = None,
+        **details: Unpack[Details],
     ) -> None:
-        expression = None if probability is None else as_expression(probability)
-        self._fill(name, details, probability=expression)
+        data = {"probability": probability, "frequency": frequency, "mttr": mttr}
+        self._fill(name, details, **{k: as_expression(v) for k, v in data.items() if v is not None})
+
+    @property
+    def is_demand(self) -> bool:
+        """Whether it happens at a rate but has no probability, as an initiating event does."""
+        return self.probability is None and self.frequency is not None
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)

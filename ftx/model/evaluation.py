@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Sequence
 from contextlib import nullcontext
+from functools import reduce
+from operator import and_
 from typing import TYPE_CHECKING, Any
 
 from ftx.diagnostics import Diagnostic, ModelError
@@ -64,7 +66,7 @@ class Evaluator:
             event = self._model.basic_events[name]
             if fault := self.event_fault(event):
                 errors.append(Diagnostic(fault, event.source))
-            elif event.probability is not None:
+            elif event.probability is not None:  # a demand has none, and is left out
                 pairs[name] = self._pair(event.probability)
         if errors:
             raise ModelError(*errors)
@@ -73,6 +75,13 @@ class Evaluator:
     def event_fault(self, event: BasicEvent) -> str | None:
         """Why the event has no valid probability here. A time of NaN leaves time open."""
         subject = f"basic event {event.name!r}"
+        for field, datum in (("frequency", event.frequency), ("mttr", event.mttr)):
+            if datum is not None and (fault := self.expression_fault(datum)):
+                return f"the {field} of {subject}: {fault}"
+            if datum is not None and self._xp.any(self._pair(datum)[0] < 0):
+                return f"the {field} of {subject} must not be negative"
+        if event.is_demand:
+            return None
         if event.probability is None:
             return f"{subject} has no probability; give it one, or pass --set {event.name}=VALUE"
         if fault := self.expression_fault(event.probability):
@@ -109,7 +118,7 @@ class Evaluator:
                 broken = [text for bad, text in OPERATORS[node.operator].faults(values) if bad]
                 if broken or not causes:
                     shown = ", ".join("time" if math.isnan(v) else f"{v:g}" for v in values)
-                    reason = broken[0] if broken else "it has no finite value"
+                    reason = broken[0] if broken else "it has no value in double precision"
                     return f"in {node.operator}({shown}), {reason}"
             stack += causes
         return None
@@ -161,11 +170,23 @@ class Evaluator:
             value, complement = (xp.minimum(side, 1.0) for side in value)
         elif node.operator == "exp":
             complement = -xp.expm1(values[0])
-        elif node.operator == "sub" and len(values) == 2 and node.arguments[0] == 1:
+        elif (
+            node.operator == "sub"
+            and len(values) == 2
+            and type(pairs[0][1]) is float
+            and pairs[0][1] == 0
+        ):
             complement, value = pairs[1]  # so that 1 - exp(-x) is exact for a tiny x
         else:
             complement = 1 - value
         undefined = xp.where(xp.isfinite(value), False, True)
+        # Data that underflow must not pass for a true 0. A function of time may decay to it.
+        if (
+            node.operator in ("mul", "div", "pow")
+            and self._xp is SCALARS
+            and math.isnan(self._time)
+        ):
+            undefined = undefined | reduce(and_, [v != 0 for v in values], value == 0)
         for bad in [*map(xp.isnan, values), *(bad for bad, _ in operator.faults(values))]:
             undefined = undefined | bad
         return xp.where(undefined, math.nan, value), xp.where(undefined, math.nan, complement)

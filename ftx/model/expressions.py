@@ -172,6 +172,16 @@ def periodic_test(
     return Operation("periodic_test", (rate, *repair, interval, first, time))
 
 
+def active(rate: ExpressionLike, mttr: ExpressionLike) -> Operation:
+    """The long-run unavailability of a component whose failures are noticed at once."""
+    return Operation("active", (rate, mttr))
+
+
+def latent(rate: ExpressionLike, interval: ExpressionLike, mttr: ExpressionLike = 0) -> Operation:
+    """The mean unavailability of a component that is tested at this interval."""
+    return Operation("latent", (rate, interval, mttr))
+
+
 def lognormal(
     mean: ExpressionLike, error_factor: ExpressionLike, level: ExpressionLike = 0.95
 ) -> Operation:

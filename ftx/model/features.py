@@ -4,28 +4,43 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ftx.model.elements import Element, Gate
+from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.formulas import Connective
 from ftx.model.terms import subterms
 
 FEATURES: dict[str, str] = {
     "negation": "NOT, XOR and the other non-coherent connectives",
     "atleast": "k-of-n gates",
+    "inhibit": "inhibit gates",
+    "alarm": "alarm gates",
+    "priority": "the priority gates of availability trees",
+    "vote": "votes among copies of one input",
+    "demand": "events with a frequency and no probability",
 }
 """Each feature and what it stands for. AND, OR, constants, events and expressions need none."""
 
-STATIC_FEATURES = frozenset({"negation", "atleast"})
+STATIC_FEATURES = frozenset({"negation", "atleast", "inhibit"})
 """The features of a plain Boolean fault tree."""
 
-_OF_CONNECTIVE: dict[Connective, tuple[str, ...]] = {
-    **{Connective(c): ("negation",) for c in ("not", "xor", "iff", "nand", "nor", "imply")},
-    Connective.ATLEAST: ("atleast",),
-    Connective.CARDINALITY: ("atleast", "negation"),
+RAM_FEATURES = frozenset({"alarm", "priority", "vote", "demand"})
+"""What availability trees add. These are defined by gate-by-gate formulas, not by logic."""
+
+_OF_CONNECTIVE: dict[str, tuple[str, ...]] = {
+    **dict.fromkeys(["not", "xor", "iff", "nand", "nor", "imply"], ("negation",)),
+    **{name: (name,) for name in ("atleast", "inhibit", "alarm", "priority", "vote")},
+    "cardinality": ("atleast", "negation"),
+    "reversible_priority": ("priority",),
 }
+
+
+def features_of_connective(connective: Connective) -> tuple[str, ...]:
+    return _OF_CONNECTIVE.get(connective, ())
 
 
 def features_of(element: Element) -> Iterator[str]:
     """The features that one element brings to its model."""
     if isinstance(element, Gate):
         for formula in subterms(element.formula):
-            yield from _OF_CONNECTIVE.get(formula.connective, ())
+            yield from features_of_connective(formula.connective)
+    elif isinstance(element, BasicEvent) and element.is_demand:
+        yield "demand"

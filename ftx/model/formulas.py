@@ -29,9 +29,20 @@ class Connective(StrEnum):
     CARDINALITY = "cardinality"
     TRUE = "true"
     FALSE = "false"
+    # The gates of availability (RAM) trees. They combine failure rates as well as probabilities.
+    INHIBIT = "inhibit"  # a condition, then a demand
+    ALARM = "alarm"  # the alarm's failure, the operator's, then a demand
+    PRIORITY = "priority"  # a condition that must come first, then a demand
+    REVERSIBLE_PRIORITY = "reversible_priority"  # the same, where repairing the condition ends it
+    VOTE = "vote"  # `minimum` of `maximum` independent copies of the one argument
 
 
-_FIXED_ARITY = {Connective.NOT: 1, Connective.IMPLY: 2, Connective.TRUE: 0, Connective.FALSE: 0}
+_FIXED_ARITY = {
+    **dict.fromkeys(["true", "false"], 0),
+    **dict.fromkeys(["not", "vote"], 1),
+    **dict.fromkeys(["imply", "inhibit", "priority", "reversible_priority"], 2),
+    "alarm": 3,
+}
 
 
 class Logical:
@@ -91,7 +102,7 @@ class Reference(Logical):
 class Formula(Term, Logical):
     """A connective over references and nested formulas.
 
-    `minimum` belongs to `atleast` and `cardinality`, `maximum` to `cardinality`.
+    `minimum` belongs to `atleast`, `cardinality` and `vote`, and `maximum` to the last two.
     """
 
     connective: Connective
@@ -136,6 +147,10 @@ class Formula(Term, Logical):
                 f"of {count} arguments needs a minimum from 0 to {count} and a maximum "
                 f"no smaller, not {low} and {high}"
             )
+        if self.connective is Connective.VOTE:
+            if type(low) is int and type(high) is int and 1 <= low <= high:
+                return None
+            return f"needs whole numbers k and n with 1 <= k <= n, not {low} and {high}"
         return None if low is None and high is None else "takes no minimum or maximum"
 
     def _head(self) -> tuple[Any, ...]:

@@ -26,6 +26,8 @@ def to_networkx(model: Model) -> networkx.DiGraph[str]:
     """
     graph: networkx.DiGraph[str] = networkx.DiGraph()
     graph.graph.update({key: getattr(model, key) for key in Settings.__optional_keys__})
+    if model.tops == model.unused_gates():
+        del graph.graph["tops"]  # so that a gate added above them becomes the top
     graph.graph["elements"] = [e for e in model.elements() if not isinstance(e, Event)]
     for name, event in model.events.items():
         data = {f.name: getattr(event, f.name) for f in fields(event) if f.name != "name"}
@@ -59,7 +61,7 @@ def from_networkx(graph: networkx.DiGraph[Any]) -> Model:
             draft.add(_event(str(node), data, [str(child) for child, _ in edges]))
         except FtxError as error:
             draft.error(f"node {node!r}: {error}")
-            draft.add(BasicEvent(str(node)))  # so that its users are not at fault too
+            draft.stand_in(BasicEvent, str(node))
     return draft.build()
 
 
@@ -70,6 +72,9 @@ def _event(name: str, data: dict[str, Any], inputs: list[str]) -> Event:
     if kind is None:
         raise ModelError(f"its kind must be one of {', '.join(_KINDS)}, not {data['kind']!r}")
     given = {f.name: data[f.name] for f in fields(kind) if f.name in data and f.name != "name"}
+    foreign = {f.name for other in _KINDS.values() for f in fields(other)} - {"name", *given}
+    if stray := foreign & data.keys():
+        raise ModelError(f"a {kind.kind} has no {min(stray)}")
     if kind is not Gate:
         if inputs:
             raise ModelError(f"a {kind.kind} cannot have inputs")

@@ -33,6 +33,21 @@ def glm(xp: Any, on_demand: Any, rate: Any, repair_rate: Any, time: Any) -> Pair
     return rate * share + on_demand * fresh, repair_rate * share + (1 - on_demand) * fresh
 
 
+def active(xp: Any, rate: Any, mttr: Any) -> Pair:
+    down = rate * mttr
+    return xp.divide(down, 1 + down), xp.divide(1.0, 1 + down)
+
+
+def latent(xp: Any, rate: Any, interval: Any, mttr: Any) -> Pair:
+    x = rate * interval
+    sound = xp.where(x > 0, xp.divide(-xp.expm1(-x), x), 1.0)
+    series = 0.0  # of 1 - sound, which cancels for a small x
+    for k in range(12, 1, -1):
+        series = x / k * (1 - series)
+    in_repair, in_service = active(xp, rate, mttr)
+    return xp.where(x < 0.1, series, 1 - sound) + sound * in_repair, sound * in_service
+
+
 def periodic_test(xp: Any, *arguments: Any) -> Pair:
     """The MEF periodic-test law with 4, 5 or 11 arguments."""
     if len(arguments) == 11:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cached_property
 from types import MappingProxyType
@@ -31,6 +32,8 @@ from ftx.model.walk import children_first
 if TYPE_CHECKING:
     import networkx
 
+DEFAULT_TIME = 8760.0  # the hours in a year
+
 
 class Settings(TypedDict, total=False):
     """The keyword arguments of `Model`."""
@@ -41,6 +44,7 @@ class Settings(TypedDict, total=False):
     tops: Iterable[str | Event] | str | Event | None
     mission_time: float | None
     warnings: Iterable[Diagnostic]
+    read_as: Iterable[str]
 
 
 class Model:
@@ -62,6 +66,8 @@ class Model:
     mission_time: float | None
     warnings: tuple[Diagnostic, ...]
     """What reading and validation noticed. Every analysis of the model repeats these."""
+    read_as: tuple[str, ...]
+    """The formats of the files that it came from."""
     gates: Mapping[str, Gate]
     basic_events: Mapping[str, BasicEvent]
     house_events: Mapping[str, HouseEvent]
@@ -86,6 +92,7 @@ class Model:
             "tops": names or None,
             "mission_time": settings.get("mission_time"),
             "warnings": tuple(settings.get("warnings", ())),
+            "read_as": tuple(settings.get("read_as", ())),
         }
         self.__dict__.update(
             {name: MappingProxyType(table) for name, table in parts.tables().items()},
@@ -119,6 +126,10 @@ class Model:
         """The events that a gate's formula names, each once. Other events have none."""
         return self._parts.inputs.get(name, ())
 
+    def unused_gates(self) -> tuple[str, ...]:
+        """The gates that nothing uses, which are the tops unless others were chosen."""
+        return self._parts.unused_gates()
+
     def bottom_up(self, tops: Iterable[str] | None = None) -> list[Event]:
         """The given events and all under them, each after its inputs. By default, all events."""
         roots = self.events if tops is None else [self.event(name).name for name in tops]
@@ -130,7 +141,8 @@ class Model:
             leaf.name
             for event in self.bottom_up(tops)
             if isinstance(event, BasicEvent)
-            for leaf in leaves(event.probability)
+            for datum in event.terms()
+            for leaf in leaves(datum)
             if isinstance(leaf, ParameterReference)
         ]
         return [self.parameters[n] for n in children_first(used, self._parts.uses.__getitem__)]
@@ -138,9 +150,14 @@ class Model:
     def depends_on_time(self, tops: Iterable[str]) -> bool:
         """Whether the mission time enters the data under these events."""
         tops = list(tops)
-        data = [e.probability for e in self.bottom_up(tops) if isinstance(e, BasicEvent)]
+        data = [d for e in self.bottom_up(tops) if isinstance(e, BasicEvent) for d in e.terms()]
         data += [parameter.value for parameter in self.parameters_under(tops)]
         return any(term.operator == "time" for root in data for term in subterms(root))
+
+    @property
+    def default_time(self) -> float:
+        """The time at which it is solved unless another is asked for."""
+        return DEFAULT_TIME if self.mission_time is None else float(self.mission_time)
 
     def attributes_of(self, element: Element) -> dict[str, Attribute]:
         """An element's attributes, with those that it inherits from its containers."""
@@ -161,6 +178,11 @@ class Model:
         """A model with the same name, mission time and so on, made of other elements."""
         return Model(*elements, **self._settings | settings)
 
+    def subtree(self, tops: Iterable[str]) -> Model:
+        """The model of just these events and what they depend on."""
+        tops = list(tops)
+        return self.with_elements([*self.bottom_up(tops), *self.parameters_under(tops)], tops=tops)
+
     def with_values(self, values: Mapping[str, float | bool | str]) -> Model:
         """A copy with parameters, probabilities or house events overridden, as by `--set`."""
         return self.replace(*overridden(self, values)) if values else self
@@ -180,9 +202,7 @@ class Model:
 
     def summary(self) -> str:
         """How many of each kind of element there are, in words."""
-        kinds = [element.kind for element in self.elements() if element.kind != "container"]
-        counts = {kind: kinds.count(kind) for kind in dict.fromkeys(["gate", *kinds])}
-        return ", ".join(f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
+        return count_kinds(self.elements())
 
     def _identity(self) -> tuple[Any, ...]:
         return self.name, self.label, self.attributes, self.tops, self.mission_time
@@ -209,6 +229,12 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model{f' {self.name!r}' if self.name else ''}: {self.summary()}>"
+
+
+def count_kinds(elements: Iterable[Element]) -> str:
+    counts = Counter({"gate": 0})
+    counts.update(element.kind for element in elements if not isinstance(element, Container))
+    return ", ".join(f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
 
 
 def _restore(elements: list[Element], settings: Settings) -> Model:

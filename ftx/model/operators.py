@@ -157,6 +157,10 @@ OPERATORS: dict[str, Operator] = {
         law=True,
     ),
     "weibull": Operator(laws.weibull, ("scale >0, shape >0, shift, time >=0",), law=True),
+    "active": Operator(laws.active, ("failure rate >=0, repair time >=0",), law=True),
+    "latent": Operator(
+        laws.latent, ("failure rate >=0, test interval >0, repair time >=0",), law=True
+    ),
     "periodic_test": Operator(
         laws.periodic_test,
         (

@@ -43,12 +43,13 @@ def _target(model: Model, name: str) -> Element:
 def _with_value(element: Element, value: float | bool | str) -> Element:
     if isinstance(element, HouseEvent):
         return element.replace(state=parse_boolean(value))
-    if isinstance(value, str):
-        value = parse_boolean(value) if value.lower() in ("true", "false") else parse_number(value)
+    value = parse_boolean(value) if str(value).lower() in ("true", "false") else parse_number(value)
     if isinstance(element, Parameter):
         return element.replace(value=value)
     if not isinstance(element, BasicEvent):
         raise ValueError(f"it is a {element.kind}, which has no value of its own")
+    if element.is_demand:
+        return element.replace(frequency=float(value))
     if not 0 <= value <= 1:
         raise ValueError(f"a probability must be from 0 to 1, not {value}")
     return element.replace(probability=float(value))

@@ -7,14 +7,17 @@ from typing import TYPE_CHECKING
 
 from ftx.diagnostics import Diagnostic
 from ftx.model.assembly import Assembly
+from ftx.model.elements import Parameter
 from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.operators import OPERATORS
-from ftx.model.terms import subterms
+from ftx.model.terms import fold
+from ftx.model.walk import children_first
 
 if TYPE_CHECKING:
     from ftx.model.model import Model
 
 _TIME_BASE = {"hours": "hour", "hours-1": "hour", "years": "year", "years-1": "year", "fit": "fit"}
+_FACTORS = (8760, 8766, 1e9, 1e-9)  # scaling by one of these is a conversion by hand
 
 
 def mismatches(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
@@ -31,26 +34,44 @@ def mismatches(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
                     )
 
 
-def mixed_time_bases(model: Model) -> Iterator[Diagnostic]:
+def mixed_time_bases(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
     """Laws whose rates and times are declared in units that do not cancel."""
+    carried: dict[str, frozenset[str]] = {}
 
-    def unit(argument: object) -> str | None:
-        if isinstance(argument, ParameterReference):
-            parameter = model.parameters.get(argument.name)
-            return argument.unit or (None if parameter is None else parameter.unit)
-        if isinstance(argument, Operation) and argument.operator == "time":
-            return argument.unit or "hours"
-        return None
+    def of_leaf(leaf: object) -> frozenset[str]:
+        if not isinstance(leaf, ParameterReference):
+            return frozenset()
+        return frozenset({leaf.unit}) if leaf.unit else carried.get(leaf.name, frozenset())
 
-    for element in (*model.basic_events.values(), *model.parameters.values()):
-        for law in (term for root in element.terms() for term in subterms(root)):
-            if not OPERATORS[law.operator].law:
-                continue
-            used = sorted({u for a in law.arguments if (u := unit(a)) and u in _TIME_BASE})
-            if len({_TIME_BASE[u] for u in used}) > 1:
-                yield Diagnostic(
-                    f"{element.kind} {element.name!r} mixes {' and '.join(used)} in "
-                    f"'{law.operator}'; units are not converted, so the numbers are used as "
-                    "they stand",
-                    element.source,
-                )
+    def of_term(term: Operation, units: list[frozenset[str]]) -> frozenset[str]:
+        used = frozenset[str]().union(*units).intersection(_TIME_BASE)
+        if term.operator == "time":
+            return frozenset({term.unit or "hours"})
+        if OPERATORS[term.operator].law:
+            if len({_TIME_BASE[unit] for unit in used}) > 1:
+                mixed.append(f"mixes {' and '.join(sorted(used))} in '{term.operator}'")
+            return frozenset()
+        converts = term.operator in ("mul", "div") and any(
+            a in _FACTORS for a in term.arguments if isinstance(a, int | float)
+        )
+        return frozenset() if converts else used
+
+    if not any(parameter.unit for parameter in model.parameters.values()) and not any(
+        getattr(reference, "unit", None)
+        for _, references in parts.references
+        for reference in references
+    ):
+        return
+    ordered = children_first(parts.uses, lambda name: parts.uses.get(name, ()))
+    parameters = [model.parameters[name] for name in ordered if name in model.parameters]
+    for element in (*parameters, *model.basic_events.values()):
+        mixed: list[str] = []
+        units = [fold(term, of_leaf, of_term) for term in element.terms()]
+        if isinstance(element, Parameter):
+            carried[element.name] = frozenset({element.unit}) if element.unit else units[0]
+        for finding in mixed:
+            yield Diagnostic(
+                f"{element.kind} {element.name!r} {finding}; units are not converted, "
+                "so the numbers are used as they stand",
+                element.source,
+            )

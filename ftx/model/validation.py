@@ -34,7 +34,7 @@ def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnos
         *_data(model, parts),
         *units.mismatches(model, parts),
     ]
-    return errors, [*_repeated_arguments(model), *units.mixed_time_bases(model)]
+    return errors, [*_repeated_arguments(model), *units.mixed_time_bases(model, parts)]
 
 
 def _settings(model: Model) -> Iterator[Diagnostic]:
@@ -105,10 +105,10 @@ def _data(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
         if name in parts.uses and usable(model.parameters[name].value):
             sound.add(name)
     for event in model.basic_events.values():
-        value = event.probability
-        if value is None or (type(value) is float and 0 <= value <= 1) or not usable(value):
+        value, data = event.probability, event.terms()
+        if not data or (type(value) is float and 0 <= value <= 1 and len(data) == 1):
             continue
-        if fault := evaluator.event_fault(event):
+        if all(map(usable, data)) and (fault := evaluator.event_fault(event)):
             yield Diagnostic(fault, event.source)
 
 

@@ -16,6 +16,12 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
     return solve(model, request)
 
 
+def _coherent_cover(model: ftx.Model, options: ftx.Options) -> ftx.Model:
+    from ftx_static.coherent import coherent_cover
+
+    return coherent_cover(model)
+
+
 def _parse_rewrites(text: object) -> tuple[str, ...]:
     words = text if isinstance(text, tuple | list) else str(text).split(",")
     names = tuple(map(ftx.parse_choice(*REWRITES, "all", "none"), words))
@@ -35,6 +41,19 @@ def ftx_solvers() -> list[ftx.Solver]:
                 *("cut_sets", "prime_implicants", "approximations"),
             },
             priority=100,
+        )
+    ]
+
+
+@ftx.hookimpl
+def ftx_transforms() -> list[ftx.Transform]:
+    return [
+        ftx.Transform(
+            name="coherent-cover",
+            description="negated events are taken as true, which can only raise a probability",
+            removes={"negation"},
+            apply=_coherent_cover,
+            lossy=True,
         )
     ]
 

@@ -107,6 +107,8 @@ def translate(
         match formula.connective:
             case "and" | "nand":
                 return circuit.all_of(inputs) ^ (formula.connective == "nand")
+            case "inhibit":
+                return circuit.all_of(inputs)
             case "or" | "nor":
                 return circuit.any_of(inputs) ^ (formula.connective == "nor")
             case "not":

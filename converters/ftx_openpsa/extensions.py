@@ -1,0 +1,89 @@
+"""What a model has and MEF lacks: written in MEF's terms, or kept in attributes named `ftx-...`."""
+
+from __future__ import annotations
+
+from itertools import count
+from typing import Any
+
+import ftx
+from ftx_openpsa.vocabulary import OWN_LAWS
+
+_DATA = {"ftx-frequency": "frequency", "ftx-mttr": "mttr"}
+_CONNECTIVE = "ftx-connective"
+
+
+def restore(element: ftx.Element) -> ftx.Element:
+    """Undo what `in_mef_terms` put into attributes."""
+    for attribute in element.attributes:
+        rest = [other for other in element.attributes if other != attribute]
+        if isinstance(element, ftx.BasicEvent) and attribute.name in _DATA:
+            value = ftx.parse_number(attribute.value)
+            element = element.replace(attributes=rest, **{_DATA[attribute.name]: value})
+        elif isinstance(element, ftx.Gate) and attribute == (_CONNECTIVE, "inhibit", None):
+            formula = element.formula
+            if isinstance(formula, ftx.Formula) and formula.connective == "and":
+                element = element.replace(
+                    attributes=rest, formula=ftx.Formula("inhibit", formula.arguments)
+                )
+    return element
+
+
+def in_mef_terms(model: ftx.Model, conversion: ftx.Conversion) -> ftx.Model:
+    changed: list[ftx.Element] = []
+    evaluator = ftx.Evaluator(model, model.default_time)
+    names = (name for i in count(1) if (name := f"ftx-part-{i}") not in model.parameters)
+
+    def once(argument: Any) -> Any:
+        """An argument that is used twice must not be drawn twice."""
+        if not any(t.operator.endswith(("_deviate", "histogram")) for t in ftx.subterms(argument)):
+            return argument
+        changed.append(ftx.Parameter(next(names), argument))
+        return ftx.ParameterReference(changed[-1].name)
+
+    def standard(term: Any, parts: list[Any]) -> Any:
+        if isinstance(term, ftx.Formula):
+            return (
+                ftx.all_of(*parts) if term.connective == "inhibit" else term.with_arguments(parts)
+            )
+        if term.operator in OWN_LAWS:
+            return (_active if term.operator == "active" else _latent)(*map(once, parts))
+        return term.with_arguments(parts)
+
+    for original in model.elements():
+        element, notes = original, list(original.attributes)
+        if isinstance(element, ftx.BasicEvent):
+            for name, field in _DATA.items():
+                if (datum := getattr(element, field)) is not None:
+                    notes.append(ftx.Attribute(name, repr(float(evaluator.value(datum)))))
+                    element = element.replace(attributes=notes, **{field: None})
+                    conversion.rewrite(element, f"its {field} is an attribute that only ftx reads")
+        elif (
+            isinstance(element, ftx.Gate)
+            and getattr(element.formula, "connective", "") == "inhibit"
+        ):
+            element = element.replace(attributes=[*notes, ftx.Attribute(_CONNECTIVE, "inhibit")])
+        for term in (term for root in element.terms() for term in ftx.subterms(root)):
+            name = term.connective if isinstance(term, ftx.Formula) else term.operator
+            if name == "inhibit" or name in OWN_LAWS:
+                conversion.rewrite(element, f"'{name}' is written out in MEF's terms")
+                element = element.map_terms(lambda root: ftx.fold(root, lambda x: x, standard))
+                break
+        if element is not original:
+            changed.append(element)
+    return model.replace(*changed) if changed else model
+
+
+def _active(rate: Any, mttr: Any) -> ftx.Operation:
+    down = ftx.Operation("mul", (rate, mttr))
+    return down / (1 + down)
+
+
+def _latent(rate: Any, interval: Any, mttr: Any) -> ftx.Operation:
+    x = ftx.Operation("mul", (rate, interval))
+    series = x / 2 * (1 - x / 3 * (1 - x / 4 * (1 - x / 5)))  # the closed form cancels there
+    # SCRAM checks the branch that is not taken too, so its divisor is kept from 0.
+    large = ftx.Operation("max", (x, 1e-3))
+    hidden = ftx.Operation(
+        "ite", (ftx.Operation("lt", (x, 1e-3)), series, 1 - ftx.exponential(large, 1) / large)
+    )
+    return hidden if mttr == 0 else hidden + (1 - hidden) * _active(rate, mttr)

@@ -1,0 +1,380 @@
+"""The functions of base R that scripts use to prepare a tree's data."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Callable
+from functools import partial, reduce
+from typing import TYPE_CHECKING, Any
+
+from ftx_rscript import arithmetic
+from ftx_rscript.arithmetic import names_of, recycled, span
+from ftx_rscript.calls import Builtin, Named, exported
+from ftx_rscript.columns import WIDTH, Column
+from ftx_rscript.tree import Tree
+from ftx_rscript.values import (
+    LONGEST_VECTOR,
+    RError,
+    RLimit,
+    Timed,
+    Unknown,
+    Vector,
+    as_text,
+    atoms,
+    derived,
+    elements,
+    number,
+    numbers,
+    single,
+    vector,
+    whole,
+)
+
+if TYPE_CHECKING:
+    from ftx_rscript.interpreter import Interpreter as R
+
+FUNCTIONS: dict[str, Builtin] = {}
+r_function = partial(exported, FUNCTIONS)
+
+_MATH: dict[str, tuple[Callable[[float], float], str | None]] = {
+    **{n: (getattr(math, n), n) for n in "exp sqrt log10 sin cos tan sinh cosh tanh floor".split()},
+    **{n: (getattr(math, n), n) for n in ("asin", "acos", "atan")},
+    **{n: (getattr(math, n), None) for n in ("log2", "log1p", "gamma", "trunc")},
+    "abs": (abs, "abs"),
+    "ceiling": (math.ceil, "ceil"),
+    "factorial": (lambda x: math.gamma(x + 1), None),
+}
+
+
+def _each(r: R, x: Any, function: Callable[[float], float], operator: str | None = None) -> Any:
+    def one(value: float) -> float:
+        try:
+            result = float(function(value))
+        except (ValueError, OverflowError):
+            return Unknown("a value that is not a finite number")  # type: ignore[return-value]
+        if operator is None:
+            r.freeze(value)
+        return derived(result, operator, value) if operator else result
+
+    return vector(map(one, numbers(x)), names_of(x))
+
+
+def _math(name: str) -> Builtin:
+    return Builtin(name, lambda r, x: _each(r, x, *_MATH[name]))
+
+
+FUNCTIONS.update({name: _math(name) for name in _MATH})
+
+
+@r_function("expm1")
+def _expm1(r: R, x: Any) -> Any:
+    def one(value: float) -> float:
+        result = math.expm1(min(value, 709))
+        if not isinstance(value, Timed):
+            return result
+        return derived(result, "neg", derived(-result, "sub", 1, derived(result + 1, "exp", value)))
+
+    return vector(map(one, numbers(x)), names_of(x))
+
+
+@r_function("log")
+def _log(r: R, x: Any, base: Any = None) -> Any:
+    natural = _each(r, x, math.log, "log")
+    return natural if base is None else arithmetic.apply("/", natural, _log(r, base))
+
+
+@r_function("round")
+def _round(r: R, x: Any, digits: Any = 0) -> Any:
+    return _each(r, x, lambda value: round(float(value), whole(digits)))
+
+
+@r_function("signif")
+def _signif(r: R, x: Any, digits: Any = 6) -> Any:
+    return _each(r, x, lambda value: float(f"{value:.{min(max(whole(digits), 1), 22) - 1}e}"))
+
+
+@r_function("choose")
+def _choose(r: R, n: Any, k: Any) -> Any:
+    if not 0 <= number(n) <= 1000 or number(n) != whole(n):
+        raise Unknown("choose() of other than a small whole number")
+    return float(math.comb(whole(n), whole(k))) if whole(k) >= 0 else 0.0
+
+
+def _all_numbers(dots: Named) -> list[float]:
+    return [item for _, value in dots for item in numbers(value)]
+
+
+def _reduction(name: str, function: Callable[[list[float]], float], operator: str) -> Builtin:
+    def summarise(r: R, dots: Named, na__rm: Any = False) -> Any:
+        column = dots[0][1] if len(dots) == 1 else None
+        if name == "max" and isinstance(column, Column) and column.name == "ID":
+            return column.tree.table.last_id
+        values = _all_numbers(dots)
+        if not values and name in ("min", "max", "mean"):
+            raise Unknown(f"{name}() of nothing")
+        return derived(function(values), operator, *values)
+
+    return Builtin(name, summarise)
+
+
+FUNCTIONS.update(
+    min=_reduction("min", min, "min"),
+    max=_reduction("max", max, "max"),
+    sum=_reduction("sum", sum, "add"),
+    prod=_reduction("prod", lambda values: math.prod(map(float, values)), "mul"),
+    mean=Builtin("mean", lambda r, x: arithmetic.apply("/", r.call("sum", x), len(numbers(x)))),
+    any=Builtin("any", lambda r, dots: any(map(r.freeze, _all_numbers(dots)))),
+    all=Builtin("all", lambda r, dots: all(map(r.freeze, _all_numbers(dots)))),
+)
+
+
+@r_function("ifelse")
+def _ifelse(r: R, test: Any, yes: Any, no: Any) -> Any:
+    def choose(condition: Any, a: Any, b: Any) -> Any:
+        if isinstance(condition, Timed) and all(isinstance(x, int | float) for x in (a, b)):
+            return derived(a if condition else b, "ite", condition, a, b)
+        return a if r.freeze(condition) else b
+
+    tests = numbers(test)
+    branches = ([x] if isinstance(x, Unknown) else elements(x) for x in (yes, no))
+    return vector(choose(*row) for row in recycled(tests, *branches)[: len(tests)])
+
+
+@r_function("c")
+def _combine(r: R, dots: Named) -> Any:
+    items: list[Any] = []
+    names: list[str] = []
+    for name, value in dots:
+        if isinstance(value, Tree):
+            raise Unknown("c() of a tree; use list()")
+        parts = elements(value)
+        inner = getattr(value, "names", None) or [""] * len(parts)
+        for i, part in enumerate(parts):
+            suffix = (
+                f".{inner[i]}" if i < len(inner) and inner[i] else str(i + 1) * (len(parts) > 1)
+            )
+            names.append(name + suffix if name else inner[i] if i < len(inner) else "")
+            items.append(part)
+    if any(getattr(value, "kind", "atomic") in ("list", "frame") for _, value in dots):
+        return Vector(items, names, "list")
+    return vector(items, names) if items else None
+
+
+@r_function("list")
+def _list(r: R, dots: Named) -> Any:
+    return Vector([value for _, value in dots], [name or "" for name, _ in dots], "list")
+
+
+@r_function("unlist")
+def _unlist(r: R, x: Any) -> Any:
+    if getattr(x, "kind", "") not in ("list", "frame"):
+        return x
+    names = x.names or [None] * len(x.items)
+    return _combine(
+        r, [(name, _unlist(r, item)) for name, item in zip(names, x.items, strict=True)]
+    )
+
+
+def table(dots: Named, kind: str) -> Any:
+    if any(getattr(value, "kind", "atomic") != "atomic" for _, value in dots) or not dots:
+        raise Unknown("a table of tables")
+    rows = recycled(*(atoms(value) for _, value in dots))
+    if kind == "matrix" and any(isinstance(cell, str) for row in rows for cell in row):
+        rows = [tuple(map(as_text, row)) for row in rows]
+    columns = [Vector([row[i] for row in rows]) for i in range(len(dots))]
+    return Vector(columns, [name or "" for name, _ in dots], kind)
+
+
+@r_function("dim")
+def _dim(r: R, x: Any) -> Any:
+    if isinstance(x, Tree):
+        return Vector([x.table.row_count, WIDTH])
+    if getattr(x, "kind", "") not in ("frame", "matrix"):
+        raise Unknown("the dimensions of what is no table")
+    return Vector([len(elements(x.items[0])) if x.items else 0, len(x.items)])
+
+
+@r_function("length")
+def _length(r: R, x: Any) -> int:
+    if isinstance(x, Column):
+        return x.tree.table.row_count
+    return WIDTH if isinstance(x, Tree) else len(elements(x))
+
+
+@r_function("seq")
+def _seq(r: R, from_: Any = 1, to: Any = None, by: Any = None, length__out: Any = None) -> Any:
+    for bound in (from_, to, by):
+        r.freeze(bound)
+    if length__out is not None:
+        count, start = whole(length__out), number(from_)
+        step = 1 if by is None else number(by)
+        if to is not None:
+            step = (number(to) - start) / max(count - 1, 1)
+        return vector(start + (i - 1) * step for i in elements(span(1, count, 1)))
+    if to is None:
+        count = len(elements(from_))
+        return arithmetic.apply(":", 1, from_) if count == 1 else span(1, count, 1)
+    return (
+        arithmetic.apply(":", from_, to)
+        if by is None
+        else span(number(from_), number(to), number(by))
+    )
+
+
+@r_function("rep")
+def _rep(r: R, x: Any, times: Any = 1, each: Any = 1) -> Any:
+    items, counts = atoms(x), [max(whole(count), 0) for count in numbers(times)]
+    if len(items) * max(whole(each), 1) * max(counts, default=0) > LONGEST_VECTOR:
+        raise RLimit(f"a vector is longer than {LONGEST_VECTOR:,}")
+    items = [item for item in items for _ in range(whole(each))]
+    if len(counts) == 1:
+        return vector(items * counts[0])
+    if len(counts) != len(items):
+        raise RError("rep() needs one count, or one for each item")
+    return vector(item for item, count in zip(items, counts, strict=True) for _ in range(count))
+
+
+@r_function("paste")
+def _paste(r: R, dots: Named, sep: Any = " ", collapse: Any = None) -> Any:
+    columns = [[as_text(x) for x in atoms(value)] for _, value in dots]
+    columns = [texts or [""] for texts in columns] if any(columns) else []
+    r.spend(sum(max(map(len, texts)) for texts in columns) * max(map(len, columns), default=0) // 8)
+    joined = [as_text(single(sep)).join(row) for row in recycled(*columns)] if columns else []
+    if collapse is None:
+        return vector(joined)
+    r.spend(len(joined) * len(as_text(single(collapse))) // 8)
+    return as_text(single(collapse)).join(joined)
+
+
+@r_function("sprintf")
+def _sprintf(r: R, fmt: Any, dots: Named) -> Any:
+    def fill(template: str, *values: Any) -> str:
+        remaining = list(values)
+
+        def convert(match: re.Match[str]) -> str:
+            if match[0] == "%%":
+                return "%"
+            if not match[2] or not remaining:
+                raise Unknown(f"the format {template!r}")
+            value = remaining.pop(0)
+            if match[2] == "s":
+                value = as_text(value)
+            elif isinstance(value, str) or (match[2] in "dixX" and not float(value).is_integer()):
+                raise RError(f"sprintf() cannot show {as_text(value)!r} with {match[0]}")
+            r.spend(len(str(value)) // 8)
+            return str(match[0] % (int(value) if match[2] in "dixX" else value))
+
+        return re.sub(
+            r"%%|%([-+ 0#]*\d{0,3}(?:\.\d{1,3})?)([dixXfeEgGs])?", convert, as_text(template)
+        )
+
+    return vector(fill(*row) for row in recycled(atoms(fmt), *(atoms(v) for _, v in dots)))
+
+
+@r_function("as.numeric", "as.double")
+def _as_numeric(r: R, x: Any) -> Any:
+    try:
+        return vector(v if isinstance(v, float) else float(v) for v in atoms(x))
+    except ValueError:
+        raise Unknown("NA") from None
+
+
+@r_function("lapply")
+def _lapply(r: R, X: Any, FUN: Any, dots: Named) -> Any:
+    results = [r.apply(FUN, [(None, item), *dots]) for item in elements(X)]
+    return Vector(results, getattr(X, "names", None), "list")
+
+
+@r_function("sapply")
+def _sapply(r: R, X: Any, FUN: Any, dots: Named) -> Any:
+    results = _lapply(r, X, FUN, dots)
+    if not all(isinstance(item, int | float | str) for item in results.items):
+        return Unknown("sapply() that gives other than single values")
+    by_text = all(isinstance(item, str) for item in elements(X))
+    return vector(results.items, results.names or (elements(X) if by_text else None))
+
+
+@r_function("Reduce")
+def _reduce(r: R, f: Any, x: Any, init: Any = ...) -> Any:
+    items = [*([] if init is ... else [init]), *elements(x)]
+    return reduce(lambda a, b: r.apply(f, [(None, a), (None, b)]), items) if items else None
+
+
+@r_function("do.call")
+def _do_call(r: R, what: Any, args: Any) -> Any:
+    items = elements(args)
+    names = getattr(args, "names", None) or [""] * len(items)
+    return r.apply(what, [(name or None, item) for name, item in zip(names, items, strict=True)])
+
+
+@r_function("stop")
+def _stop(r: R, dots: Named, call__: Any = True) -> Any:
+    raise RError(f"the script stops: {_paste(r, dots, '', '')}")
+
+
+@r_function("stopifnot")
+def _stop_if_not(r: R, dots: Named) -> None:
+    if not all(_all_numbers(dots)):
+        raise RError("the script stops: a condition of stopifnot() is false")
+
+
+def _texts(x: Any, function: Callable[[str], Any]) -> Any:
+    return vector(function(as_text(item)) for item in atoms(x))
+
+
+def _last(x: Any, n: Any) -> Any:
+    if isinstance(x, Tree) or getattr(x, "kind", "atomic") != "atomic" or whole(n) < 1:
+        raise Unknown("the last rows of a table")
+    return vector(elements(x)[-whole(n) :])
+
+
+_ONE_LINERS: dict[str, Callable[..., Any]] = {
+    "paste0": lambda r, dots, collapse=None: _paste(r, dots, "", collapse),
+    "nrow": lambda r, x: _dim(r, x).items[0],
+    "ncol": lambda r, x: _dim(r, x).items[1],
+    "seq_len": lambda r, length__out: span(1, whole(length__out), 1),
+    "seq_along": lambda r, along__with: span(1, _length(r, along__with), 1),
+    "rev": lambda r, x: vector(atoms(x)[::-1], (names_of(x) or ())[::-1]),
+    "tail": lambda r, x, n=6: _last(x, n),
+    "which": lambda r, x: vector(i for i, true in enumerate(numbers(x), 1) if r.freeze(true)),
+    "names": lambda r, x: vector(x.names) if elements(x) and getattr(x, "names", None) else None,
+    "unname": lambda r, obj: vector(atoms(obj)),
+    "numeric": lambda r, length=0: _rep(r, 0.0, length),
+    "character": lambda r, length=0: _rep(r, "", length),
+    "as.character": lambda r, x: _texts(x, str),
+    "as.integer": lambda r, x: vector(whole(r.freeze(v)) for v in elements(_as_numeric(r, x))),
+    "toupper": lambda r, x: _texts(x, str.upper),
+    "tolower": lambda r, x: _texts(x, str.lower),
+    "nchar": lambda r, x: _texts(x, len),
+    "substr": lambda r, x, start, stop: _texts(
+        x, lambda s: s[max(whole(start), 1) - 1 : max(whole(stop), 0)]
+    ),
+    "is.null": lambda r, x: not elements(x) and x is None,
+    "isTRUE": lambda r, x: (
+        list(map(r.freeze, atoms(x))) == [True] and type(single(x)) not in (int, float)
+    ),
+    "identity": lambda r, x: x,
+    "invisible": lambda r, x=None: x,
+    "suppressWarnings": lambda r, expr: expr,
+    "suppressMessages": lambda r, expr: expr,
+    "suppressPackageStartupMessages": lambda r, expr: expr,
+}
+FUNCTIONS.update({name: Builtin(name, function) for name, function in _ONE_LINERS.items()})
+
+PASSED_OVER = frozenset(
+    # FaultTree and FaultTree.SCRAM
+    "cutsets probability ftree2html ftree2html2 ftree2table ftree2bdd ftree.display ftree2mef "
+    "hierarchyDF2json callSCRAM scram.cutsets scram.probability scram.importance scram.uncertainty "
+    "readSCRAMcutsets readSCRAMprobability readSCRAMimportance readSCRAMuncertainty "
+    # Showing
+    "print cat message warning writeLines str head summary View format formatC prettyNum toString "
+    "browseURL plot lines points legend barplot hist abline text title mtext axis grid par png pdf "
+    "svg dev.off dev.new write write.csv write.table saveRDS save kable rbind as.data.frame t "
+    "colnames rownames sort order table matrix flush.console sink "
+    # The session
+    "library require requireNamespace install.packages options setwd getwd set.seed Sys.time "
+    "Sys.Date Sys.setlocale proc.time sessionInfo packageVersion interactive file.path tempdir gc "
+    "normalizePath graphics.off".split()
+)
+"""Functions that change no tree. Their results are unknown."""

@@ -1,0 +1,87 @@
+"""What a piece of code could do, judged without running it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ftx_rscript.base import PASSED_OVER
+from ftx_rscript.calls import Builtin
+from ftx_rscript.environment import Closure, Environment, Promise
+from ftx_rscript.parser import Node
+from ftx_rscript.special import ACTING, FORMS
+from ftx_rscript.values import RError
+
+_HIDDEN = frozenset(
+    "eval evalq source sys.source assign load attach list2env delayedAssign match.fun get".split()
+)
+
+
+def nodes(part: Any) -> Iterator[Node]:
+    """Every node within a part of the syntax tree."""
+    stack = [part]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, dict):
+            stack += item.values()
+        elif isinstance(item, tuple | list):
+            if len(item) > 1 and isinstance(item[0], str) and isinstance(item[1], int):
+                yield tuple(item)
+            stack += item
+
+
+def assigned(part: Any) -> Iterator[tuple[Node, bool]]:
+    """The name of each variable that the code assigns to, and whether with `<<-`."""
+    for node in nodes(part):
+        if node[0] == "for":
+            yield ("name", node[1], node[2]), False
+        elif node[0] == "assign":
+            target = node[2]
+            while target and (target[0] == "index" or (target[0] == "call" and target[3])):
+                target = target[2] if target[0] == "index" else target[3][0][1]
+            if target:
+                yield target, node[4]
+
+
+def refuse_hidden(part: Any) -> None:
+    """Raise if code that is about to be passed over could change variables out of our sight."""
+    for node in nodes(part):
+        if node[0] == "name" and node[2] in _HIDDEN:
+            raise RError(f"ftx cannot run {node[2]}(), and it could affect a tree", node[1])
+
+
+def calls_the_unknown(part: Any, scope: Environment) -> bool:
+    called = (n[2][2] for n in nodes(part) if n[0] == "call" and n[2][0] == "name")
+    return any(
+        name not in PASSED_OVER and name not in FORMS and not scope.holder(name) for name in called
+    )
+
+
+def could_build(part: Any, scope: Environment, seen: set[int] | None = None) -> bool:
+    """Whether it could reach a builder, or a function that acts outside its own frame."""
+    for node in nodes(part):
+        if node[0] == "name":
+            holder = scope.holder(node[2])
+            if holder is None and node[2] in ACTING and not (seen and node[2] == "return"):
+                return True
+            if holder is not None and acts(holder.values[node[2]], seen):
+                return True
+    return False
+
+
+def acts(value: Any, seen: set[int] | None = None) -> bool:
+    """Whether calling this value could build a tree or change a variable."""
+    if isinstance(value, Promise):
+        return value.is_pending() or acts(Promise.value_of(value), seen)
+    if not isinstance(value, Closure):
+        return isinstance(value, Builtin) and value.builds
+    seen = set() if seen is None else seen
+    if id(value) in seen:
+        return False
+    seen.add(id(value))
+    code = [value.formals, value.body]
+    return (
+        any(outer for _, outer in assigned(code))
+        or calls_the_unknown(code, value.environment)
+        or could_build(code, value.environment, seen)
+    )

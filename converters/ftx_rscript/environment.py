@@ -1,0 +1,67 @@
+"""Variables, and the functions and unevaluated arguments that close over them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+from ftx_rscript.parser import Node
+from ftx_rscript.values import RError
+
+
+class Environment:
+    def __init__(self, parent: Environment | None, values: dict[str, Any] | None = None) -> None:
+        self.parent = parent
+        self.values = values or {}
+        self.given: set[str] | None = None  # in a function's frame, the arguments that it got
+
+    def chain(self) -> Iterator[Environment]:
+        scope: Environment | None = self
+        while scope is not None:
+            yield scope
+            scope = scope.parent
+
+    def holder(self, name: str) -> Environment | None:
+        return (
+            self
+            if name in self.values
+            else next((s for s in self.chain() if name in s.values), None)
+        )
+
+    def names(self) -> list[str]:
+        return [name for scope in self.chain() for name in scope.values]
+
+
+class Closure(NamedTuple):
+    formals: dict[str, Node | None]
+    body: Node
+    environment: Environment
+
+
+class Promise:
+    """An argument, which R evaluates when it is first used."""
+
+    def __init__(self, compute: Callable[[], Any]) -> None:
+        self._compute: Callable[[], Any] | None = compute
+        self._value: Any = self
+
+    def is_pending(self) -> bool:
+        return self._value is self
+
+    @staticmethod
+    def value_of(item: Any) -> Any:
+        if not isinstance(item, Promise):
+            return item
+        if item._compute is not None:
+            compute, item._compute = item._compute, None
+            item._value = compute()
+        if item._value is item:
+            raise RError("an argument's default depends on itself")
+        return item._value
+
+
+class Jump(Exception):
+    """`break`, `next`, `quit`, or a `return` from `frame`."""
+
+    def __init__(self, kind: str, value: Any = None, frame: Environment | None = None) -> None:
+        self.kind, self.value, self.frame = kind, value, frame

@@ -1,0 +1,420 @@
+"""Runs the subset of R that builds trees. It touches no file, and starts no program."""
+
+from __future__ import annotations
+
+import math
+import string
+from collections.abc import Callable
+from typing import Any
+
+import ftx
+from ftx_rscript import arithmetic, base, builders, effects, indexing, package_helpers, special
+from ftx_rscript.calls import DOTS, Builtin, Named, match_arguments
+from ftx_rscript.columns import Column
+from ftx_rscript.environment import Closure, Environment, Jump, Promise
+from ftx_rscript.parser import DEEPEST, Argument, Node
+from ftx_rscript.tree import Tree
+from ftx_rscript.values import (
+    RError,
+    RLimit,
+    Timed,
+    Unknown,
+    Vector,
+    as_text,
+    elements,
+    number,
+    single,
+)
+
+_BUILT_IN: dict[str, Any] = {
+    **base.FUNCTIONS,
+    **builders.FUNCTIONS,
+    **package_helpers.FUNCTIONS,
+    "T": True,
+    "F": False,
+    "pi": math.pi,
+    "letters": Vector(string.ascii_lowercase),
+    "LETTERS": Vector(string.ascii_uppercase),
+    **{name: Unknown(name) for name in ("NA", "NA_real_", "NA_integer_", "NA_character_", "NaN")},
+    ".Platform": Unknown(".Platform"),
+    ".Machine": Unknown(".Machine"),
+}
+_CALLING = ("lapply", "sapply", "Reduce", "do.call")  # these run a function of the script's
+
+
+class Interpreter:
+    def __init__(self) -> None:
+        self.builtins = Environment(None, dict(_BUILT_IN))
+        self.globals = Environment(self.builtins)
+        self.file, self.line = "", 1
+        self.warnings: dict[tuple[str, ftx.Source | None], ftx.Diagnostic] = {}
+        self.made: list[Tree] = []
+        self.shown: list[Tree] = []  # trees that were values of statements, or were printed
+        self._steps = self._limit = self._depth = 0
+        kinds = "name missing assign chain prefix call index block if for while function break next"
+        self._evaluators = {kind: getattr(self, f"_{kind}") for kind in kinds.split()}
+
+    # What the functions in `base`, `special` and `builders` may use.
+
+    @property
+    def source(self) -> ftx.Source:
+        return ftx.Source(self.file, self.line)
+
+    def warn(self, message: str, once: bool = False, source: ftx.Source | None = None) -> None:
+        source = source or self.source
+        self.warnings.setdefault(
+            (message, None if once else source), ftx.Diagnostic(message, source)
+        )
+
+    def spend(self, steps: int) -> None:
+        self._steps += steps
+        if self._steps > self._limit:
+            raise RLimit(f"the script has not ended after {self._limit:,} steps", self.line)
+
+    def freeze(self, value: Any) -> Any:
+        """Call this where a value is used in a way that no expression can follow."""
+        if isinstance(value, Timed):
+            self.warn(
+                "this use of mission_time is fixed when the script is read; --time will not "
+                "change it"
+            )
+        return value
+
+    def global_value(self, name: str) -> Any:
+        return self._name(self.globals, name, None)
+
+    def mission_time(self) -> Any:
+        return self.globals.values.get("mission_time")
+
+    def call(self, name: str, *arguments: Any) -> Any:
+        return self.apply(_BUILT_IN[name], [(None, argument) for argument in arguments])
+
+    def apply(self, function: Any, arguments: Named, name: str = "the function") -> Any:
+        """The arguments are values or promises."""
+        if isinstance(function, str):
+            name, function = function, self._function_named(function, self.globals)
+        if isinstance(function, Unknown):
+            return function
+        if isinstance(function, Builtin):
+            return self._apply_builtin(function, arguments)
+        if not isinstance(function, Closure):
+            raise RError("what is called here is not a function")
+        frame = Environment(
+            function.environment, match_arguments(name, list(function.formals), arguments)
+        )
+        frame.given = set(frame.values)
+        for formal, default in function.formals.items():
+            if formal not in frame.values:
+                frame.values[formal] = self._promise(
+                    default or ("missing", self.line, formal), frame
+                )
+        self._depth += 1
+        if self._depth > DEEPEST:
+            raise RLimit(f"functions call each other more than {DEEPEST} deep", self.line)
+        try:
+            return self.evaluate(function.body, frame)
+        except Jump as jump:
+            if jump.frame is not frame:
+                raise
+            return jump.value
+        finally:
+            self._depth -= 1
+
+    def _apply_builtin(self, function: Builtin, arguments: Named) -> Any:
+        line, named = self.line, [(key, Promise.value_of(value)) for key, value in arguments]
+        self.line, values = line, [value for _, value in named]
+        for value in values:
+            if isinstance(value, Tree) and not value.is_newest:  # its table is built again
+                self.spend(len(value.table.steps))
+        if function.builds or (function.name in _CALLING and not all(map(_is_inert, values))):
+            try:
+                result = function.call(self, named)
+            except Unknown as unknown:
+                raise RError(str(unknown)) from None
+        else:
+            result = self.attempt(function.call, self, named)
+        self.spend(_weight(*values))
+        return result
+
+    def attempt(self, function: Callable[..., Any], *arguments: Any) -> Any:
+        """What is computed from an unknown value is unknown too."""
+        try:
+            value = function(*arguments)
+        except Unknown as unknown:
+            return unknown.with_traceback(None)
+        self.spend(_weight(value))
+        return value
+
+    # Evaluation.
+
+    def run(self, statements: list[Node], file: str, steps: int) -> None:
+        self.file, self._limit = file, self._steps + steps
+        for statement in statements:
+            try:
+                value = self.evaluate(statement, self.globals)
+            except Jump as jump:
+                if jump.kind == "quit":
+                    return
+                raise RError(f"{jump.kind} is outside any loop or function", self.line) from None
+            if isinstance(value, Tree) and statement[0] != "assign":
+                self.shown.append(value)
+
+    def evaluate(self, node: Node, scope: Environment) -> Any:
+        self._steps += 1
+        if node[0] == "constant":
+            return node[2]
+        self.line = node[1]
+        return self._evaluators[node[0]](scope, *node[2:])
+
+    def _promise(self, node: Node, scope: Environment) -> Any:
+        return node[2] if node[0] == "constant" else Promise(lambda: self.evaluate(node, scope))
+
+    def _missing(self, scope: Environment, name: str) -> None:
+        raise RError(f"the argument {name!r} is missing, and has no default")
+
+    def _name(self, scope: Environment, name: str, package: str | None) -> Any:
+        holder = (self.builtins if package else scope).holder(name)
+        if holder is None:
+            if name in base.PASSED_OVER:
+                return Unknown(f"{name}()")
+            raise RError(f"{name!r} is not defined{ftx.did_you_mean(name, scope.names())}")
+        return Promise.value_of(holder.values[name])
+
+    def _function(self, scope: Environment, formals: dict[str, Node | None], body: Node) -> Closure:
+        return Closure(formals, body, scope)
+
+    def _block(self, scope: Environment, statements: list[Node]) -> Any:
+        value = None
+        for statement in statements:
+            value = self.evaluate(statement, scope)
+        return value
+
+    def _prefix(self, scope: Environment, sign: str, operand: Node) -> Any:
+        value = None if sign in "~?" else self.evaluate(operand, scope)
+        return self.attempt(arithmetic.apply_prefix, sign, value)
+
+    def _chain(self, scope: Environment, first: Node, steps: list[tuple[str, int, Node]]) -> Any:
+        if steps[0][0] in "~?":
+            return Unknown("a formula")
+        value = self.evaluate(first, scope)
+        for sign, line, right in steps:
+            if sign in ("|>", "%>%", "%<>%"):
+                value = self._pipe(value, sign, right, scope)
+            elif sign in ("&&", "||"):
+                if isinstance(value, Unknown) or bool(number(value)) == (sign == "&&"):
+                    value = self.attempt(
+                        arithmetic.apply, sign[0], value, self.evaluate(right, scope)
+                    )
+                else:
+                    value = bool(self.freeze(number(value)))
+            elif sign[0] == "%" and sign not in ("%%", "%/%", "%in%"):
+                value = self.apply(
+                    self._function_named(sign, scope),
+                    [(None, value), (None, self.evaluate(right, scope))],
+                )
+            else:
+                operand = self.evaluate(right, scope)
+                self.line = line
+                value = self.attempt(arithmetic.apply, sign, value, operand)
+                if sign == ":":
+                    self.freeze(operand)
+        return self._store(first, value, scope, False) if steps[0][0] == "%<>%" else value
+
+    def _pipe(self, value: Any, sign: str, right: Node, scope: Environment) -> Any:
+        function, arguments = right[2:4] if right[0] == "call" else (right, [])
+        mark = "_" if sign == "|>" else "."
+        here = ("constant", right[1], value)
+        if sign != "|>":
+            scope = Environment(scope, {".": value})
+            if right[0] == "block":
+                inside = self.evaluate(right, scope)
+                return (
+                    self.apply(inside, [(None, value)]) if isinstance(inside, Closure) else inside
+                )
+        placed = [(n, here if a and a[0] == "name" and a[2] == mark else a) for n, a in arguments]
+        if not any(argument is here for _, argument in placed):
+            placed.insert(0, (None, here))
+        self.line = right[1]
+        return self._call(scope, function, placed)
+
+    def _indices(self, arguments: list[Argument], scope: Environment) -> list[Any]:
+        nodes = [node for name, node in arguments if name != "drop"]
+        values = [
+            indexing.EVERYTHING if n is None else self.freeze(self.evaluate(n, scope))
+            for n in nodes
+        ]
+        return values or [indexing.EVERYTHING]
+
+    def _index(
+        self, scope: Environment, owner: Node, arguments: list[Argument], bracket: str
+    ) -> Any:
+        value = self.evaluate(owner, scope)
+        found = self.attempt(indexing.get, value, self._indices(arguments, scope), bracket)
+        if isinstance(value, Column):
+            self.spend(_weight(value))
+        return found
+
+    def _assign(self, scope: Environment, target: Node, source: Node, outer: bool) -> Any:
+        value = self.evaluate(source, scope)
+        self._store(target, value, scope, outer)
+        return value
+
+    def _store(self, target: Node, value: Any, scope: Environment, outer: bool) -> Any:
+        if target[0] == "index":
+            owner = self.evaluate(target[2], scope)
+            changed = self.attempt(
+                indexing.put, owner, self._indices(target[3], scope), target[4], value
+            )
+            return self._store(target[2], changed, scope, outer)
+        if target[0] == "call" and target[3] and target[3][0][1]:  # as in names(x) <- ...
+            owner, change = self.evaluate(target[3][0][1], scope), target[2][2]
+            changed = Unknown(f"an assignment to {change}()")
+            if change == "names" and not isinstance(owner, Tree):
+                changed = self.attempt(_with_names, owner, value)
+            return self._store(target[3][0][1], changed, scope, outer)
+        if target[0] not in ("name", "constant") or not isinstance(name := target[2], str):
+            raise RError("only a name, or part of one, can be assigned to")
+        holder = scope
+        if outer:
+            holder = (scope.parent or scope).holder(name) or self.globals
+            holder = self.globals if holder is self.builtins else holder
+        if isinstance(value, Unknown) and _holds_tree(holder.values.get(name)):
+            raise RError(f"the tree in {name!r} would be lost: {value}")
+        if name == "mission_time" and holder is self.globals and isinstance(value, int | float):
+            value = Timed(value, ftx.TIME, float(value))
+        holder.values[name] = value
+        return value
+
+    # Control flow.
+
+    def _decide(self, value: Any, scope: Environment, *branches: Node | None) -> bool:
+        """Whether to go on. Code under an unknown condition is passed over if it builds nothing."""
+        if not isinstance(value, Unknown):
+            return True
+        jumps = any(node[0] in ("break", "next") for node in effects.nodes(branches))
+        if (
+            jumps
+            or effects.could_build(branches, scope)
+            or effects.calls_the_unknown(branches, scope)
+        ):
+            raise RError(str(value))
+        for name, outer in effects.assigned(branches):
+            self._store(name, value, scope, outer)
+        return False
+
+    def _test(self, condition: Node, scope: Environment, *branches: Node | None) -> bool | None:
+        value = self.attempt(number, self.evaluate(condition, scope))
+        self.line = condition[1]
+        if not self._decide(value, scope, *branches):
+            return None
+        if value != value:
+            raise RError("the condition is NaN")
+        return bool(self.freeze(value))
+
+    def _if(self, scope: Environment, condition: Node, then: Node, otherwise: Node | None) -> Any:
+        holds = self._test(condition, scope, then, otherwise)
+        if holds is None:
+            return Unknown("a condition that only R could decide")
+        branch = then if holds else otherwise
+        return self.evaluate(branch, scope) if branch else None
+
+    def _for(self, scope: Environment, name: str, over: Node, body: Node) -> None:
+        items = self.attempt(elements, self.evaluate(over, scope))
+        if self._decide(items, scope, ("for", self.line, name), body):
+            for item in items:
+                self._store(("name", self.line, name), item, scope, False)
+                if not self._iterate(body, scope):
+                    break
+
+    def _while(self, scope: Environment, condition: Node, body: Node) -> None:
+        while self._test(condition, scope, body) and self._iterate(body, scope):
+            pass
+
+    def _iterate(self, body: Node, scope: Environment) -> bool:
+        self.spend(1)
+        try:
+            self.evaluate(body, scope)
+        except Jump as jump:
+            if jump.kind not in ("break", "next"):
+                raise
+            return jump.kind == "next"
+        return True
+
+    def _break(self, scope: Environment) -> None:
+        raise Jump("break")
+
+    def _next(self, scope: Environment) -> None:
+        raise Jump("next")
+
+    # Calls.
+
+    def _function_named(self, name: str, scope: Environment) -> Any:
+        """As in R, a variable that holds no function does not hide one."""
+        holder = scope.holder(name)
+        while holder is not None:
+            if isinstance(value := Promise.value_of(holder.values[name]), Closure | Builtin):
+                return value
+            holder = holder.parent and holder.parent.holder(name)
+        if name in base.PASSED_OVER or name in special.FORMS:
+            return Unknown(f"{name}()")
+        hint = ftx.did_you_mean(
+            name, [*scope.names(), *base.PASSED_OVER], "remove it, or write out its result"
+        )
+        raise RError(f"ftx cannot run {name}(), and it could affect a tree{hint}")
+
+    def _call(self, scope: Environment, callee: Node, arguments: list[Argument]) -> Any:
+        line, name = self.line, callee[2] if callee[0] in ("name", "constant") else None
+        self.spend(1)
+        if isinstance(name, str):
+            function = self._function_named(
+                name, self.builtins if callee[3:] and callee[3] else scope
+            )
+            if isinstance(function, Unknown):
+                if name in special.FORMS:
+                    return special.FORMS[name](self, scope, arguments)
+                return self._pass_over(name, function, arguments, scope)
+        else:
+            function = self.evaluate(callee, scope)
+        given: Named = []
+        for key, node in arguments:
+            if node and node[0] == "name" and node[2] == DOTS:
+                given += self._name(scope, DOTS, None)
+            elif node:
+                given.append((key, self._promise(node, scope)))
+        self.line = line
+        return self.apply(function, given, name or "the function")
+
+    def _pass_over(
+        self, name: str, result: Unknown, arguments: list[Argument], scope: Environment
+    ) -> Any:
+        """An argument runs only if it could build a tree, assign, or do what ftx cannot see."""
+        values = []
+        for _, node in arguments:
+            wanted = name == "print" and node is not None and node[0] in ("name", "constant")
+            active = any(effects.assigned([node])) or effects.could_build([node], scope)
+            if not (wanted or active):
+                effects.refuse_hidden([node])
+            values.append(self.evaluate(node, scope) if node and (wanted or active) else result)
+        self.shown += [value for value in values if isinstance(value, Tree)]
+        return values[0] if name == "print" and values else result
+
+
+def _weight(*values: Any) -> int:
+    return sum(value.weight for value in values if isinstance(value, Vector)) // 16
+
+
+def _is_inert(value: Any) -> bool:
+    return not (effects.acts(value) or isinstance(value, str | Tree))
+
+
+def _holds_tree(value: Any) -> bool:
+    return isinstance(value, Tree) or (
+        getattr(value, "kind", "") == "list" and any(map(_holds_tree, value.items))
+    )
+
+
+def _with_names(owner: Any, names: Any) -> Vector:
+    items, texts = elements(owner), [as_text(single(name)) for name in elements(names)]
+    return Vector(
+        items, [*texts, *[""] * len(items)][: len(items)], getattr(owner, "kind", "atomic")
+    )

@@ -1,0 +1,159 @@
+"""R's values. NULL is `None`, and a vector of one unnamed item is that item itself."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import Any, Self
+
+import ftx
+
+LONGEST_VECTOR = 1_000_000
+
+
+class RError(Exception):
+    """What is wrong with a script. The interpreter fills in the line."""
+
+    def __init__(self, message: str, line: int | None = None) -> None:
+        super().__init__(message)
+        self.line = line
+
+
+class RLimit(RError):
+    """The script needs more than it may have."""
+
+
+class Unknown(RError):
+    """A value that only R could compute, such as the result of `cutsets`.
+
+    It can be stored and computed with. It is raised where a tree would depend on it.
+    """
+
+    def __init__(self, origin: str) -> None:
+        super().__init__(f"this depends on {origin}, which ftx does not compute")
+
+
+class Timed(float):
+    """A number that was computed from `mission_time`, so that `--time` can compute it again."""
+
+    expression: ftx.Expression
+    mission_time: float
+
+    def __new__(cls, value: float, expression: ftx.Expression, mission_time: float) -> Self:
+        self = super().__new__(cls, value)
+        self.expression, self.mission_time = expression, mission_time
+        return self
+
+
+def derived(value: float, operator: str, *operands: Any) -> float:
+    """The value, with its expression if any operand has one."""
+    times = [x.mission_time for x in operands if isinstance(x, Timed)]
+    if not times or not all(map(math.isfinite, (value, *operands))):
+        return value
+    parts = [
+        x.expression if isinstance(x, Timed) and x.mission_time == times[0] else float(x)
+        for x in operands
+    ]
+    return Timed(value, ftx.Operation(operator, parts), times[0])
+
+
+class Vector:
+    """An atomic vector or, as `kind` says, a list, a data frame or a matrix of columns."""
+
+    def __init__(
+        self, items: Sequence[Any], names: Sequence[str] | None = None, kind: str = "atomic"
+    ) -> None:
+        if len(items) > LONGEST_VECTOR:
+            raise RLimit(f"a vector is longer than {LONGEST_VECTOR:,}")
+        self._items = items
+        self.names = names if names and any(names) else None
+        self.kind = kind
+
+    @property
+    def items(self) -> Sequence[Any]:
+        return self._items
+
+    @property
+    def weight(self) -> int:
+        """How many items exist so far, as a measure of the work that it has caused."""
+        return len(self._items)
+
+
+def vector(items: Iterable[Any], names: Sequence[str] | None = None) -> Any:
+    """An atomic vector, whose items all take the widest type among them."""
+    values = list(items)
+    if len(values) == 1 and not (names and names[0]):
+        return values[0]
+    kinds = set(map(type, values))
+    for kind, convert in ((str, as_text), (float, float), (int, int)):
+        if kind in kinds:
+            plain = (bool, int, float, Timed) if kind is str else (bool, int)
+            values = [convert(v) if type(v) in plain else v for v in values]
+            break
+    return Vector(values, names)
+
+
+def elements(value: Any) -> Sequence[Any]:
+    """The items of any value, unknown ones too."""
+    if isinstance(value, Unknown):
+        raise value
+    if isinstance(value, Vector):
+        return (
+            [x for column in value.items for x in elements(column)]
+            if value.kind == "matrix"
+            else value.items
+        )
+    return () if value is None else (value,)
+
+
+def atoms(value: Any) -> Sequence[Any]:
+    """The numbers, logicals or strings of a value."""
+    items = elements(value)
+    for item in items:
+        if isinstance(item, Unknown):
+            raise item
+        if not isinstance(item, int | float | str):
+            raise Unknown("a list, a function or a whole tree used as a plain value")
+    return items
+
+
+def numbers(value: Any) -> Sequence[float]:
+    items = atoms(value)
+    if any(isinstance(item, str) for item in items):
+        raise RError(f"expected a number, not the text {items[0]!r}")
+    return items
+
+
+def single(value: Any) -> Any:
+    if isinstance(value, int | float | str):
+        return value
+    items = atoms(value)
+    if len(items) != 1:
+        raise RError(f"expected one value, not {len(items)}")
+    return items[0]
+
+
+def number(value: Any) -> float:
+    return numbers(single(value))[0]
+
+
+def whole(value: Any) -> int:
+    found = number(value)
+    if not math.isfinite(found):
+        raise RError(f"expected a whole number, not {as_text(found)}")
+    return int(found)
+
+
+def as_text(value: Any) -> str:
+    """As R prints it: up to 15 digits, in whichever notation is shorter."""
+    if isinstance(value, bool):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, str | int):
+        return str(value)
+    if not math.isfinite(value):
+        return "NaN" if math.isnan(value) else "Inf" if value > 0 else "-Inf"
+    mantissa, _, exponent = f"{value + 0.0:.14e}".partition("e")
+    mantissa = mantissa.rstrip("0").rstrip(".")
+    decimals = max(0, len(mantissa.partition(".")[2]) - int(exponent))
+    fixed, scientific = f"{value + 0.0:.{decimals}f}", f"{mantissa}e{exponent}"
+    return fixed if len(fixed) <= len(scientific) else scientific

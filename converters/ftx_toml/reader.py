@@ -1,0 +1,167 @@
+"""Reads the native format. Nothing in a file goes unread: an unknown key is an error."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import ftx
+from ftx_toml.lines import Key, key_lines
+from ftx_toml.schema import CONTAINERS, DETAILS, SECTIONS, SETTINGS, VERSION, Section
+
+_WANTED = {
+    "text": "a string",
+    "names": "a list of strings",
+    "boolean": "true or false",
+    "number": "a number",
+    "formula": "a formula in a string",
+    "expression": "a number, or an expression in a string",
+    "expressions": "a list of numbers or expressions",
+    "attributes": "a table of strings, or a list of tables with name, value and type",
+}
+
+
+def read(files: Sequence[ftx.InputFile], draft: ftx.Draft) -> None:
+    for file in files:
+        _Reader(file, draft).read()
+
+
+def _fatal(message: str, source: ftx.Source) -> ftx.ModelError:
+    return ftx.ModelError(ftx.Diagnostic(message, source))
+
+
+def _parse(file: ftx.InputFile, text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text, parse_float=_Number)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", str(error))
+        line = int(found[1]) if found and found[1] else text.rstrip().count("\n") + 1
+        reason = str(error)[: found.start() if found else None]
+        raise _fatal(f"this is not valid TOML: {reason}", file.at(line)) from None
+
+
+class _Number:
+    """A float's text, so that one which a double cannot hold is refused where it stands."""
+
+    def __init__(self, text: str) -> None:
+        self.text = text.replace("_", "")
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+class _Reader:
+    def __init__(self, file: ftx.InputFile, draft: ftx.Draft) -> None:
+        self._file = file
+        self._draft = draft
+        text = file.text()
+        self._document = _parse(file, text)
+        self._lines = key_lines(text)
+
+    def _at(self, key: Key) -> ftx.Source:
+        while key and key not in self._lines:
+            key = key[:-1]
+        return self._file.at(self._lines.get(key, 1))
+
+    def read(self) -> None:
+        document = self._document
+        version = document.get("format")
+        if type(version) is not int or version < 1:
+            raise _fatal(f"an ftx file starts with `format = {VERSION}`", self._at(("format",)))
+        if version > VERSION:
+            message = (
+                f"this file is in format {version}, and ftx {ftx.__version__} reads up to "
+                f"format {VERSION}; upgrade ftx"
+            )
+            raise _fatal(message, self._at(("format",)))
+        others = ["format", CONTAINERS, *SECTIONS]
+        settings = self._fields((), document, SETTINGS, "the model", others)
+        self._draft.describe(self._at(("mission_time",)), **settings)
+        for name, section in SECTIONS.items():
+            table = document.get(name, {})
+            if not isinstance(table, dict):
+                raise _fatal(f"{name} must be a table, as in [{name}]", self._at((name,)))
+            for element, entry in table.items():
+                self._element((name, element), section, element, entry)
+        containers = document.get(CONTAINERS, [])
+        if not isinstance(containers, list) or not all(isinstance(c, dict) for c in containers):
+            raise _fatal(f"write each container under [[{CONTAINERS}]]", self._at((CONTAINERS,)))
+        for index, entry in enumerate(containers):
+            name = entry.pop("name", "")
+            self._element((CONTAINERS, index), Section(ftx.Container, {}), name, entry)
+
+    def _element(self, key: Key, section: Section, name: str, entry: Any) -> None:
+        subject = f"{section.kind.kind} {name!r}"
+        if not isinstance(entry, dict):
+            entry = {next(iter(section.keys)): entry}
+        fields = self._fields(key, entry, section.keys | DETAILS, subject)
+        for field in section.required:
+            if field not in entry:
+                self._draft.error(f"{subject} needs the key {field!r}", self._at(key))
+        kind: Any = section.kind
+        source = self._at(key)
+        try:
+            if fields.keys() >= set(section.required):
+                self._draft.add(kind(name, **fields, source=source))
+                return
+        except ftx.ModelError as error:
+            self._draft.error(error.errors[0].message, source)
+        if name and isinstance(name, str):
+            self._draft.stand_in(kind, name)
+
+    def _fields(
+        self,
+        key: Key,
+        table: Mapping[str, Any],
+        types: Mapping[str, str],
+        subject: str,
+        others: Iterable[str] = (),
+    ) -> dict[str, Any]:
+        fields = {}
+        for name, value in table.items():
+            if name in types:
+                try:
+                    fields[name] = _convert(types[name], value)
+                except (ValueError, ftx.ModelError) as error:
+                    self._draft.error(f"the {name} of {subject}: {error}", self._at((*key, name)))
+            elif name not in others:
+                known = [*types, *others]
+                advice = f"the keys are {', '.join(known)}, and a name with a dot needs quotes"
+                message = f"{subject} has the unknown key {name!r}"
+                self._draft.error(
+                    message + ftx.did_you_mean(name, known, advice), self._at((*key, name))
+                )
+        return fields
+
+
+def _convert(kind: str, value: Any) -> Any:
+    match kind, value:
+        case "formula" | "expression", str():
+            from ftx_toml.syntax import parse
+
+            return parse(kind, value)
+        case ("text", str()) | ("boolean" | "formula" | "expression", bool()):
+            return value
+        case "number" | "expression", _Number():
+            return ftx.parse_number(value.text)
+        case "number" | "expression", int() if not isinstance(value, bool):
+            return value
+        case "names", list() if all(isinstance(item, str) and item for item in value):
+            return value
+        case "expressions", list():
+            return [_convert("expression", item) for item in value]
+        case "attributes", dict() if all(isinstance(item, str) for item in value.values()):
+            return value
+        case "attributes", list() if all(map(_is_attribute, value)):
+            return [ftx.Attribute(**item) for item in value]
+    raise ValueError(f"expected {_WANTED[kind]}, not {value!r}")
+
+
+def _is_attribute(item: Any) -> bool:
+    return (
+        isinstance(item, dict)
+        and {"name", "value"} <= item.keys() <= {"name", "value", "type"}
+        and all(isinstance(text, str) for text in item.values())
+    )

@@ -1,0 +1,43 @@
+"""The tables of a file and their keys. The reader and the writer both go by this."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import ftx
+
+VERSION = 1
+
+
+class Section(NamedTuple):
+    """A table of elements by name. `keys` gives the type of each of their fields.
+
+    An element that has nothing but its first field is written as just that value.
+    """
+
+    kind: type[ftx.Element]
+    keys: dict[str, str]
+    required: tuple[str, ...] = ()
+
+
+DETAILS = {"label": "text", "attributes": "attributes", "container": "names", "private": "boolean"}
+
+SETTINGS = {
+    "name": "text",
+    "label": "text",
+    "attributes": "attributes",
+    "mission_time": "number",
+    "tops": "names",
+}
+
+SECTIONS = {
+    "gates": Section(ftx.Gate, {"formula": "formula"}, ("formula",)),
+    "basic_events": Section(
+        ftx.BasicEvent,
+        {"probability": "expression", "frequency": "expression", "mttr": "expression"},
+    ),
+    "house_events": Section(ftx.HouseEvent, {"state": "boolean"}, ("state",)),
+    "parameters": Section(ftx.Parameter, {"value": "expression", "unit": "text"}, ("value",)),
+}
+
+CONTAINERS = "containers"  # an array of tables, since a name is unique only within its parent

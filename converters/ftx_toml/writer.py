@@ -1,0 +1,71 @@
+"""Writes the native format: one element to a line, in the model's order, for small diffs."""
+
+from __future__ import annotations
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+import ftx
+from ftx_toml.schema import CONTAINERS, DETAILS, SECTIONS, SETTINGS, VERSION
+from ftx_toml.spelling import spell_expression, spell_formula
+
+
+def write(model: ftx.Model) -> str:
+    settings = _fields(model, SETTINGS)
+    if model.tops == model.unused_gates():
+        settings.pop("tops", None)  # so that a gate added above them becomes the top
+    lines = [f"format = {VERSION}", *(f"{key} = {value}" for key, value in settings.items())]
+    for name, section in SECTIONS.items():
+        elements = getattr(model, name).values()
+        lines += ["", f"[{name}]"] * bool(elements)
+        for element in elements:
+            fields = _fields(element, section.keys) | _fields(element, DETAILS)
+            first = next(iter(section.keys))
+            value = fields[first] if list(fields) == [first] else _table(fields)
+            lines.append(f"{_key(element.name)} = {value}")
+    for container in sorted(model.containers.values(), key=lambda container: container.path):
+        fields = _fields(container, {"name": "text"} | DETAILS)
+        lines += ["", f"[[{CONTAINERS}]]", *(f"{key} = {value}" for key, value in fields.items())]
+    return "\n".join(lines) + "\n"
+
+
+def _fields(owner: object, types: Mapping[str, str]) -> dict[str, str]:
+    """The text of each field that is set."""
+    fields = {}
+    for name, kind in types.items():
+        value = getattr(owner, name)
+        if not (value is None or value in ("", ()) or (name == "private" and not value)):
+            fields[name] = _value(kind, value)
+    return fields
+
+
+def _value(kind: str, value: Any) -> str:
+    if kind == "formula":
+        return _string(spell_formula(value))
+    if kind == "attributes":
+        simple = {a.name: a.value for a in value if a.type is None}
+        if len(simple) == len(value):
+            return _table({name: _string(text) for name, text in simple.items()})
+        tables = ({k: _string(v) for k, v in a._asdict().items() if v is not None} for a in value)
+        return f"[{', '.join(map(_table, tables))}]"
+    if isinstance(value, tuple):
+        return f"[{', '.join(_value('', item) for item in value)}]"
+    if isinstance(value, int | float):
+        return repr(float(value) if isinstance(value, float) else value).lower()
+    return _string(value if isinstance(value, str) else spell_expression(value))
+
+
+def _table(fields: Mapping[str, str]) -> str:
+    inside = ", ".join(f"{_key(key)} = {value}" for key, value in fields.items())
+    return f"{{ {inside} }}" if inside else "{}"
+
+
+def _key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else _string(name)
+
+
+def _string(text: str) -> str:
+    """JSON's escapes are TOML's too, but for the one control character that JSON leaves bare."""
+    return json.dumps(text, ensure_ascii=False).replace("\x7f", "\\u007f")

@@ -1,0 +1,101 @@
+"""Pairs the tops of two models, and compares their logic and their data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from contextlib import suppress
+
+from ftx.comparison import sampling
+from ftx.comparison.data import changed_data
+from ftx.comparison.miter import EVENT, Miter, equal_gates, smallest_witnesses
+from ftx.comparison.outcome import Comparison, TopComparison
+from ftx.descriptors import Options
+from ftx.diagnostics import Diagnostic, FtxError, LimitError
+from ftx.model.formulas import Formula
+from ftx.model.model import Model
+from ftx.request import Request
+from ftx.solving import solve
+
+_PROVED = "the same function, proved"
+
+
+def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
+    """Without `explain`, a difference gets no smallest witness and no probabilities."""
+    models = a, b
+    pairs, unpaired = _pairs(a.tops, b.tops)
+    tops = [[pair[side] for pair in pairs] for side in (0, 1)]
+    proved: set[str] = set()
+    with suppress(LimitError):
+        proved = equal_gates(models, tops, options)
+    miter = Miter(models, proved, set())
+    miter.add(tops)
+    found = [_compare_tops(miter, pair, options, explain) for pair in pairs]
+    # A model of data alone has no tops, and then all of its events count.
+    scope = tops if a.tops or b.tops else [list(a.events), list(b.events)]
+    changes = list(changed_data(a, scope[0], b, scope[1]))
+    warnings: list[Diagnostic] = []
+    if explain:
+        for i, top in enumerate(found):
+            if changes or top.same_function is False:
+                before, after = (
+                    _probability(models[s], tops[s][i], options, warnings) for s in (0, 1)
+                )
+                found[i] = top._replace(probability_a=before, probability_b=after)
+    return Comparison([*found, *unpaired], changes, warnings)
+
+
+def _pairs(a: Sequence[str], b: Sequence[str]) -> tuple[list[tuple[str, str]], list[TopComparison]]:
+    """By name; and by position where as many are left on each side."""
+    common = set(a) & set(b)
+    pairs = [(name, name) for name in a if name in common]
+    only_a, only_b = ([name for name in side if name not in common] for side in (a, b))
+    if len(only_a) == len(only_b):
+        return [*pairs, *zip(only_a, only_b, strict=True)], []
+    return pairs, [
+        *(TopComparison(name, None, False, "it is a top only in A") for name in only_a),
+        *(TopComparison(None, name, False, "it is a top only in B") for name in only_b),
+    ]
+
+
+def _compare_tops(
+    miter: Miter, pair: tuple[str, str], options: Options, explain: bool
+) -> TopComparison:
+    if miter.alike(*pair):
+        return TopComparison(*pair, True, _PROVED)
+    model = miter.model([pair])
+    witness, kind = sampling.sampled_witness(model), "a set"
+    if witness is None or explain:
+        try:
+            [witness], kind = smallest_witnesses(model, options), "a smallest set"
+        except LimitError:
+            if witness is None:
+                finding = (
+                    f"the same in {sampling.STATES:,} random states; "
+                    "a proof did not fit in the memory budget"
+                )
+                return TopComparison(*pair, None, finding)
+    if witness is None:
+        return TopComparison(*pair, True, _PROVED)
+    if not all(name.startswith(EVENT) for name in witness):
+        finding = "they differ in a gate that has no Boolean reading, or in its inputs"
+        return TopComparison(*pair, False, finding)
+    xor = model.gates[model.tops[0]].formula
+    assert isinstance(xor, Formula)
+    true_in = "a" if sampling.truth(model, xor.arguments[0], dict.fromkeys(witness, 1)) & 1 else "b"
+    finding = f"different functions: on {kind} of failed events, it holds only in {true_in.upper()}"
+    return TopComparison(*pair, False, finding, tuple(name[1:] for name in witness), true_in)
+
+
+def _probability(
+    model: Model, top: str, options: Options, warnings: list[Diagnostic]
+) -> float | None:
+    try:
+        [result] = solve(
+            model, Request(targets=(top,), times=(model.default_time,), options=options)
+        )
+    except FtxError as error:
+        warnings.append(Diagnostic(f"the probability of {top!r} is not shown: {error.errors[0]}"))
+        return None
+    if not result.exact:
+        warnings.append(Diagnostic(f"the probability of {top!r} is approximate"))
+    return result.probability

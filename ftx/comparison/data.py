@@ -1,0 +1,109 @@
+"""Compares data by value, so that `1 / 40` and `0.025` are the same."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from statistics import NormalDist
+from typing import Any
+
+from ftx.comparison.outcome import Change
+from ftx.diagnostics import ModelError
+from ftx.model.elements import BasicEvent, HouseEvent
+from ftx.model.evaluation import Evaluator
+from ftx.model.expressions import Expression, Operation, ParameterReference
+from ftx.model.model import DEFAULT_TIME, Model
+from ftx.model.terms import subterms
+from ftx.model.walk import children_first
+
+TOLERANCE = 1e-11  # relative: rounding in a rewritten formula, and no more
+# Of the mission time. They are irregular so as to miss the instants of periodic tests.
+_FRACTIONS = (1, 1.37e-3, 0.0213, 0.117, 0.293, 0.541, 0.779, 0.947, 1.73, 11.3)
+
+
+def _same(a: float | None, b: float | None) -> bool:
+    if a is None or b is None:
+        return a is b
+    return math.isclose(a, b, rel_tol=TOLERANCE) or (math.isnan(a) and math.isnan(b))
+
+
+class _Side:
+    def __init__(self, model: Model, tops: Sequence[str], times: Sequence[float]) -> None:
+        self.model = model
+        self.events = {event.name: event for event in model.bottom_up(tops)}
+        self._evaluators = [Evaluator(model, time) for time in times]
+        self._first_user: dict[str, str] = {}
+
+    def values(self, datum: Expression | None) -> list[float | None]:
+        if datum is None or isinstance(datum, int | float):
+            return [None if datum is None else float(datum)] * len(self._evaluators)
+        return [self._value(evaluator, datum) for evaluator in self._evaluators]
+
+    @staticmethod
+    def _value(evaluator: Evaluator, datum: Expression) -> float:
+        try:
+            return float(evaluator.value(datum))
+        except ModelError:
+            return math.nan
+
+    def uncertainty(self, event: BasicEvent) -> str | None:
+        """The deviates under an event, and with which earlier event it shares each."""
+        found = set()
+        terms = [datum for datum in event.terms() if not isinstance(datum, int | float)]
+        names = children_first(
+            _parameters(terms), lambda n: _parameters([self.model.parameters[n].value])
+        )
+        owners = [(None, term) for term in terms] + [
+            (n, self.model.parameters[n].value) for n in names
+        ]
+        for owner, root in owners:
+            for term in subterms(root):
+                if term.operator.endswith("_deviate") or term.operator == "histogram":
+                    first = self._first_user.setdefault(owner, event.name) if owner else event.name
+                    shared = f" as in {first}" if first != event.name else ""
+                    found.add(self._deviate(term) + shared)
+        return ", ".join(sorted(found)) or None
+
+    def _deviate(self, term: Operation) -> str:
+        values = [self._value(self._evaluators[0], argument) for argument in term.arguments]
+        if term.operator == "lognormal_deviate" and len(values) == 3 and min(values) > 0:
+            sigma = math.log(values[1]) / NormalDist().inv_cdf(min(values[2], 1 - 1e-16))
+            values = [math.log(values[0]) - sigma**2 / 2, sigma]
+        return f"{term.operator}({', '.join(f'{value:.9g}' for value in values)})"
+
+
+def _parameters(roots: Sequence[Any]) -> list[str]:
+    parts = [part for root in roots for term in subterms(root) for part in term.arguments]
+    return [part.name for part in (*roots, *parts) if isinstance(part, ParameterReference)]
+
+
+def changed_data(
+    a: Model, tops_a: Sequence[str], b: Model, tops_b: Sequence[str]
+) -> Iterator[Change]:
+    """The differences in the events that are under the tops of both models."""
+    time = a.default_time
+    timed = [a.depends_on_time(tops_a), b.depends_on_time(tops_b)]
+    if all(timed) and not _same(time, b.default_time):
+        yield Change("the model", "mission time", time, b.default_time)
+    if not timed[0]:
+        time = b.default_time
+    times = [(time or DEFAULT_TIME) * fraction for fraction in _FRACTIONS] if any(timed) else [time]
+    left, right = _Side(a, tops_a, times), _Side(b, tops_b, times)
+    for name in sorted(left.events.keys() & right.events.keys()):
+        old, new = left.events[name], right.events[name]
+        if isinstance(old, HouseEvent) and isinstance(new, HouseEvent) and old.state != new.state:
+            yield Change(name, "state", str(old.state).lower(), str(new.state).lower())
+        if not (isinstance(old, BasicEvent) and isinstance(new, BasicEvent)):
+            continue
+        for field in ("probability", "frequency", "mttr"):
+            pairs = zip(
+                left.values(getattr(old, field)), right.values(getattr(new, field)), strict=True
+            )
+            for at, (before, after) in zip(times, pairs, strict=True):
+                if not _same(before, after):
+                    yield Change(
+                        name, field if at == time else f"{field} at time {at:g}", before, after
+                    )
+                    break
+        if (was := left.uncertainty(old)) != (now := right.uncertainty(new)):
+            yield Change(name, "uncertainty", was, now)

@@ -1,0 +1,270 @@
+"""Reading R: the language, the builders, and what is refused."""
+
+import math
+import subprocess
+
+import pytest
+
+import ftx
+
+START = 'tree <- ftree.make("or")\n'
+EVENT = "tree <- addProbability(tree, 1, 0.5)\n"
+
+# R code, and what paste(collapse = " ") makes of its value in R 4.2.
+LANGUAGE = {
+    "-2^2 + 2^-1 * 3": "-2.5",
+    "c(2^3^2, 2**3, -1:2, 1:2 + 1, !1 == 2)": "512 8 -1 0 1 2 2 3 1",
+    "c(7 %/% 2, -7 %% 3, 1e5, 100000L, 1e-4, 0.1 + 0.2, 1/3, 0x1F)": "3 2 1e+05 1e+05 1e-04 0.3 0.333333333333333 31",
+    "paste(100000L, 123456.7, TRUE, NULL, 1e15, .5)": "100000 123456.7 TRUE  1e+15 0.5",
+    "{ x = 1; 2 -> y; z <- w <- 3; x + y + z + w }": "9",
+    "{ x <- 1 +\n 2\n -5\n x }": "3",
+    "(1\n + 2)": "3",
+    "{ if (FALSE) 1\n else if (TRUE) 2 else 3 }": "2",
+    "{ v <- c(a = 1, b = 2, c = 3); c(v['b'], v[-1], v[v > 1], v[[3]], names(v)[1]) }": "2 2 3 2 3 3 a",
+    "{ v <- NULL; for (i in 1:9) { if (i == 2) next; if (i > 4) break; v[length(v) + 1] <- i }; v }": "1 3 4",
+    "{ i <- 0; while (i < 3) i <- i + 1; repeat { i <- i * 2; if (i > 20) break }; i }": "24",
+    "{ f <- function(alpha, beta = alpha * 2, ...) c(alpha, beta, ...); c(f(1), f(b = 5, 2, 7)) }": "1 2 2 5 7",
+    "{ f <- function(n) { if (n < 2) return(1); n * f(n - 1) }; f(10) }": "3628800",
+    "{ n <- 0; count <- function() { n <<- n + 1; n }; count(); count(); n }": "2",
+    "{ f <- function(a, unused) a; f(1, stop('never evaluated')) }": "1",
+    "{ c <- 5; c(c, 1) }": "5 1",
+    "(\\(x) x + 1)(2)": "3",
+    "4 |> sqrt() |> paste('a', sep = '-')": "2-a",
+    "'b' |> paste('a', sep = _, 'c')": "abc",
+    "sprintf('%s%02d:%5.2f%%', c('a', 'b'), 1:2, pi)": "a01: 3.14% b02: 3.14%",
+    "paste0('V', 1:3, collapse = '+')": "V1+V2+V3",
+    "c(seq(2, 11, by = 3), seq(0, 1, length.out = 3), seq_len(2), rev(seq_along(5:6)))": "2 5 8 11 0 0.5 1 1 2 2 1",
+    "c(rep(1:2, 2), rep('x', each = 2), LETTERS[3], toupper(letters[1]))": "1 2 1 2 x x C A",
+    "c(round(2.5), round(0.126, 2), signif(123456, 2), log(8, 2), choose(5, 2), sum(1:4), mean(1:4))": "2 0.13 120000 3 10 10 2.5",
+    "{ p <- list(rate = 2, name = 'x'); p$extra <- 3; p[['rate']] * p$ex + length(p) }": "9",
+    "{ d <- data.frame(tag = c('a', 'b'), p = c(1, 2)); c(nrow(d), d$tag[2], d[1, 'p'], d[2, ]$p) }": "2 b 1 2",
+    "{ a <- 1:2; m <- cbind(a, b = c(5, 6)); c(dim(m), m[2, 2], m[1, 'a'], m[3]) }": "2 2 6 1 5",
+    "c(sapply(1:3, function(i) i^2), Reduce(function(a, b) a * b, 1:4), do.call(max, list(1, 8)))": "1 4 9 24 8",
+    "c(switch('b', a = , b = , c = 'abc', 'other'), switch('z', a = 1, 'other'), switch(2, 'x', 'y'))": "abc other y",
+    "c(ifelse(1:3 > 1, 'y', 'n'), which(c(5, 6) %in% 6), TRUE && FALSE || TRUE, is.null(NULL))": "n y y 2 TRUE TRUE",
+    r"""c('it\'s', "\u0042", "\x41", r"(a\b)", `if_` <- 'x')""": "it's B A a\\b x",
+}
+
+
+def read(text, **options):
+    return ftx.loads(text, "rscript", options={f"rscript.{k}": v for k, v in options.items()})
+
+
+def fault(text, kind=ftx.ModelError):
+    with pytest.raises(kind) as caught:
+        read(text)
+    [error] = caught.value.errors
+    return error.source.line, error.message
+
+
+@pytest.mark.parametrize(("code", "expected"), LANGUAGE.items())
+def test_the_language(code, expected):
+    script = f'tree <- ftree.make("or", label = paste({code}, collapse = " "))\n{EVENT}'
+    assert read(script).gates["tree"].label == expected
+
+
+def test_r_agrees_on_the_language(rscript, tmp_path):
+    lines = (f'local(writeLines(paste({code}, collapse = " ")))' for code in LANGUAGE)
+    (tmp_path / "cases.R").write_text("\n".join(lines))
+    done = subprocess.run([rscript, tmp_path / "cases.R"], capture_output=True, check=True)
+    shown = done.stdout.decode().splitlines()
+    assert shown == list(LANGUAGE.values())
+
+
+def test_magrittr_pipes_and_namespaces():
+    model = read(
+        'tree <- FaultTree::ftree.make("and") %>%\n'
+        "  addProbability(at = 1, pr = 0.5) %>% addProbability(DF = ., at = max(.$ID) - 1, 0.25)\n"
+        "tree %<>% addHouse(1) %>% ftree.calc"
+    )
+    assert ftx.analyze(model).probability == 0.125
+
+
+def test_labels_descriptions_and_drawing_hints_are_kept():
+    model = read(
+        'tree <- ftree.make("or", name = "No", name2 = "flow", description = "Section 4")\n'
+        'tree <- addUndeveloped(tree, "top", tag = "A")\n'
+        'tree <- addProbability(tree, 1, 0.1, display_under = "A")\n'
+        'tree <- applyCollapse(tree, "top")'
+    )
+    assert model.gates["tree"].label == "No flow"
+    notes = {name: {a.name: a.value for a in e.attributes} for name, e in model.events.items()}
+    assert notes == {
+        "tree": {"description": "Section 4", "collapse": "true"},
+        "A": {"symbol": "undeveloped"},
+        "E_3": {"display_under": "A"},
+    }
+    assert model.events["E_3"].source.line == 3
+
+
+def test_at_least_and_uncertainty():
+    model = read(
+        f'mission_time <- 100\n{START}tree <- addAtLeast(tree, 1, 2, tag = "V")\n'
+        'for (i in 1:3) tree <- addExposed(tree, "V", mttf = 1000)\n'
+        'tree <- applyUncertainty(tree, 3, what = "lambda", deviate = "lognormal", param = c(3, 0.95))\n'
+        'tree <- applyUncertainty(tree, 4, "prob", "uniform", 0.01)'
+    )
+    p = 1 - math.exp(-0.1)
+    assert ftx.analyze(model).probability == pytest.approx(3 * p**2 - 2 * p**3)
+    deviate = model.events["E_3"].probability.arguments[0]
+    assert (deviate.operator, deviate.arguments[1]) == ("lognormal_deviate", pytest.approx(3))
+    assert model.events["E_4"].probability.operator == "uniform_deviate"
+
+
+def test_parameter_conversion():
+    model = read(
+        f"mission_time <- 50\n{START}"
+        "tree <- addExposed(tree, 1, mttf = 1 / prob2lam(0.25))\n"
+        "tree <- addExposed(tree, 1, pc('prob2meanw', c(0.5, 2, 10)), 'weibull', c(2, 10))"
+    )
+    assert ftx.analyze(model).probability == pytest.approx(1 - 0.75 * 0.5)
+
+
+def test_time_follows_into_what_was_computed_from_mission_time():
+    model = read(
+        f"mission_time <- 100\n{START}half <- mission_time / 2\n"
+        "tree <- addProbability(tree, 1, 1 - exp(-1e-3 * half))\n"
+        "tree <- addExposed(tree, 1, 500, exposure = 10)"
+    )
+    assert model.mission_time == 100
+    assert ftx.analyze(model, time=400).probability == pytest.approx(1 - math.exp(-0.2 - 0.02))
+    frozen = read(f"mission_time <- 1\n{START}tree <- addProbability(tree, 1, round(mission_time))")
+    assert "--time will not change it" in frozen.warnings[0].message
+
+
+def test_several_trees_are_tops_but_earlier_stages_are_not():
+    model = read(
+        'base <- addProbability(ftree.make("or"), 1, 0.5, tag = "A")\n'
+        "shown <- ftree.calc(base)\n"
+        'one <- addProbability(base, 1, 0.5, tag = "B")\n'
+        'two <- addProbability(base, 1, 0.25, tag = "B")\n'
+        "alias <- two; done <- ftree.calc(one)\n"
+        'more <- list(third = addProbability(ftree.make("or"), 1, 0.125))'
+    )
+    assert {r.target: r.probability for r in ftx.analyze(model)} == {
+        "one": 0.75,
+        "two": 0.625,
+        "more.third": 0.125,
+    }
+    assert set(model.basic_events) == {"A", "B", "two.B", "more.third.E_2"}
+    assert "'two.B'" in model.warnings[0].message
+
+
+def test_a_tree_that_is_only_shown_or_is_overwritten():
+    assert read('print(ftree.make("or") |> addProbability(1, 0.5))').tops == ("tree1",)
+    model = read(f"for (i in 1:3) {{ {START}tree <- addProbability(tree, 1, i / 4) }}")
+    assert ftx.analyze(model).probability == 0.75
+    assert "2 of the trees made here" in model.warnings[0].message
+
+
+def test_calls_that_only_show_are_passed_over():
+    model = read(
+        f"if (!require(FaultTree)) install.packages('FaultTree')\nrm(list = ls())\n{START}{EVENT}"
+        "sets <- cutsets(tree); n <- length(sets[[1]]); if (n > 1) note <- 'many'\n"
+        "for (s in sets) print(s)\nplot(y ~ x); cat(sprintf('%g', probability(tree)), "
+        "anything(tree))\n"
+        "ftree2html(tree, write_file = TRUE); browseURL('tree.html')"
+    )
+    assert (ftx.analyze(model).probability, model.warnings) == (0.5, ())
+
+
+def test_a_script_can_look_into_a_tree_and_change_a_probability():
+    model = read(
+        f"{START}{EVENT}{EVENT}tree$PBF[tree$Tag == 'E_3'] <- 0.25\ntree <- ftree.calc(tree)\n"
+        "other <- addProbability(ftree.make('or'), 1, prob = 1 - tree$PBF[1])"
+    )
+    assert [r.probability for r in ftx.analyze(model)] == [0.625, 0.375]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("system('touch ran')", "cannot run system()"),
+        ("source('more.R')", "cannot run source()"),
+        ("print(eval(parse(text = 'tree <- 1')))", "could affect a tree"),
+        ("tree <- addProbabilty(tree, 1, 0.1)", "did you mean 'addProbability'"),
+        ("tree <- addProbability(tree, 1, probability(tree))", "depends on probability()"),
+        ("if (interactive()) tree <- addProbability(tree, 1, 0.1)", "depends on interactive()"),
+        ("lapply(cutsets(tree), function(s) tree <<- addHouse(tree, 1))", "depends on cutsets()"),
+        ("more <- do.call(addProbability, list(tree, 1, NA))", "depends on NA"),
+        ("tree <- rbind(tree, tree)", "would be lost"),
+        ("tree$Type[1] <- 11", "can be changed"),
+        ("tree <- addProbability(tree, 9, 0.1)", "no element with ID 9"),
+        ("tree <- addProbability(tree, 2, 0.1)", "not a gate"),
+        ("tree <- addProbability(tree, 'tpo', 0.1)", "did you mean 'top'"),
+        ("tree <- addProbability(tree, 1, 1.5)", "from 0 to 1"),
+        ("tree <- addProbability(tree, 1, c(0.1, 0.2))", "one value"),
+        ("tree <- addProbability(tree, 1, 0.1, tag = 'top')", "is taken"),
+        ("tree <- addProbability(tree, 1, 0.1, tag = 'E_9')", "for its own use"),
+        ("tree <- addProbability(tree, 1, 0.1, colour = 1)", "no argument 'colour'"),
+        ("tree <- addProbability(tree, 1)", "needs the argument 'prob'"),
+        ("tree <- addActive(tree, 1, mtt = 5)", "could mean 'mttf' or 'mttr'"),
+        ("tree <- addActive(tree, 1, 1/0, 1)", "finite"),
+        ("tree <- addExposed(tree, 1, 100)", "mission_time"),
+        ("tree <- addLogic(tree, 'xor', 1)", "no gate type 'xor'"),
+        ("tree <- addLogic(tree, 'and', 1)", "has no input"),
+        ("tree <- addDuplicate(tree, 1, 1)", "into itself"),
+        (
+            "tree <- addLogic(tree, 'or', 1) |> addHouse(3) |> addDuplicate(1, 3) |> addHouse(3)",
+            "is duplicated",
+        ),
+        ("x <- c(1, 2", "not valid R"),
+        ("x <- 'open", "never closed"),
+        ("x <- 1 2", "unexpected 2"),
+        ("x <- y", "'y' is not defined"),
+        ("stop('bad ', 'data')", "bad data"),
+    ],
+)
+def test_errors_have_their_line(line, message, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    place, text = fault(START + EVENT + line)
+    assert place == 3
+    assert message in text
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "line",
+    [
+        "while (TRUE) {}",
+        "f <- function() f(); f()",
+        "x <- 1:1e9",
+        "x <- 'a'; repeat x <- paste(x, x)",
+        "x <- 1; repeat x <- c(x, x)",
+    ],
+)
+def test_work_is_bounded(line):
+    assert fault(START + line, ftx.LimitError)[0] == 2
+
+
+def test_long_pipelines_and_huge_duplicates():
+    assert len(read(START.strip() + " |>\n addProbability(1, 1e-6)" * 3000).basic_events) == 3000
+    script = (
+        f"{START}{EVENT}last <- 2\nfor (i in 1:40) {{ tree <- addLogic(tree, 'and', 1)\n"
+        "gate <- max(tree$ID); tree <- tree |> addDuplicate(gate, last) |> "
+        "addDuplicate(gate, last)\n"
+        "last <- gate }"
+    )
+    assert ftx.analyze(read(script)).probability == 0.5
+    with pytest.raises(ftx.LimitError, match="as copies"):
+        read(script, duplicates="copy")
+
+
+def test_typographic_quotes():
+    model = read("tree <- ftree.make(type=”or», name=„насос «А» стоит“)\n" + EVENT)
+    assert model.gates["tree"].label == "насос «А» стоит"
+    assert "typographic" in model.warnings[0].message
+
+
+def test_both_readings_of_a_duplicate_are_shown(cli, tmp_path):
+    (path := tmp_path / "twice.r").write_text(START + EVENT + "tree <- addDuplicate(tree, 1, 2)")
+    for flags, probability in [([], 0.5), (["--solver", "gatewise"], 0.75)]:
+        document = cli("analyze", path, *flags, "--json").json
+        assert document["results"][0]["probability"] == probability
+        assert (
+            "0.5 if each duplicate ('E_2') is the same event, but 0.75" in document["warnings"][0]
+        )
+    assert "0.75 (approximate)" in cli("analyze", path).stdout
+    copies = cli("analyze", path, "--option", "rscript.duplicates=copy", "--json").json
+    assert (copies["results"][0]["probability"], copies["warnings"]) == (0.75, [])
+    assert not cli("analyze", path, "--set", "E_2=1", "--json").json["warnings"]
