@@ -20,7 +20,7 @@ lint: .venv/.developer
 benchmark:
 	$(PYTHON) -m venv .venv-benchmark
 	.venv-benchmark/bin/pip install --quiet .
-	status=0; for script in $(or $(ONLY),aralia rscript); do \
+	status=0; for script in $(or $(ONLY),aralia rscript ccf); do \
 	  .venv-benchmark/bin/python benchmarks/$$script.py || status=1; done; exit $$status
 
 $(BIN)/pip:

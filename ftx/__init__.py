@@ -22,6 +22,8 @@ from ftx.diagnostics import (
 from ftx.files import InputFile, open_atomic
 from ftx.hookspecs import hookimpl
 from ftx.loading import load, loads
+from ftx.lowering import lower
+from ftx.model.couplings import CCF_MODELS, CcfGroup, Coupling, Dependency, ExclusiveGroup
 from ftx.model.draft import Draft
 from ftx.model.elements import (
     Attribute,
@@ -53,9 +55,10 @@ from ftx.model.formulas import Connective, Formula, Reference, all_of, any_of, a
 from ftx.model.model import Model
 from ftx.model.operators import OPERATOR_NAMES
 from ftx.model.terms import fold, leaves, substitute, subterms
+from ftx.model.truth import truth
 from ftx.model.walk import children_first
 from ftx.registry import Registry, plugins
-from ftx.request import Request
+from ftx.request import JointLaw, Request
 from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Point, Result
 from ftx.saving import convert, save
 from ftx.solving import choose_solver, solve
@@ -65,6 +68,7 @@ from ftx.values import parse_boolean, parse_choice, parse_integer, parse_number,
 __version__ = "0.1.0"
 
 __all__ = [
+    "CCF_MODELS",
     "FEATURES",
     "OPERATOR_NAMES",
     "RAM_FEATURES",
@@ -73,19 +77,23 @@ __all__ = [
     "Analysis",
     "Attribute",
     "BasicEvent",
+    "CcfGroup",
     "Command",
     "Comparison",
     "Connective",
     "Container",
     "Conversion",
+    "Coupling",
     "CutSet",
     "CutSets",
+    "Dependency",
     "Details",
     "Diagnostic",
     "Draft",
     "Element",
     "Evaluator",
     "Event",
+    "ExclusiveGroup",
     "Expression",
     "Format",
     "Formula",
@@ -95,6 +103,7 @@ __all__ = [
     "HouseEvent",
     "Importance",
     "InputFile",
+    "JointLaw",
     "LimitError",
     "Model",
     "ModelError",
@@ -136,6 +145,7 @@ __all__ = [
     "load",
     "loads",
     "lognormal",
+    "lower",
     "open_atomic",
     "parse_boolean",
     "parse_choice",
@@ -149,5 +159,6 @@ __all__ = [
     "solve",
     "substitute",
     "subterms",
+    "truth",
     "weibull",
 ]

@@ -57,6 +57,7 @@ class Solver:
 class Transform:
     """Gives an equivalent model that is free of the features in `removes`.
 
+    Its tops stand for the old ones, in order, though their names may differ.
     A `lossy` one gives only the nearest model, and is used for nothing but `--lossy` conversions.
     """
 

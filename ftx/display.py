@@ -23,6 +23,7 @@ def as_html(analysis: Analysis) -> str:
 
 def _tables(analysis: Analysis) -> Iterator[Table]:
     conventions: dict[tuple[str, str], None] = {}
+    shown: list[Table] = []
     for result in analysis:
         yield _headline(result)
         if result.curve and len(result.curve) > 1:
@@ -35,6 +36,8 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
             yield from _cut_sets(result, result.cut_sets)
         if result.importance:
             yield _importance(result.target, result.importance)
+        yield from (table for table in (result.tables or {}).values() if table not in shown)
+        shown += (result.tables or {}).values()
         conventions |= dict.fromkeys(result.conventions.items())
     if conventions:
         yield Table(
@@ -76,9 +79,14 @@ def _cut_sets(result: Result, family: CutSets) -> Iterator[Table]:
     title = f"{kind} of {result.target}: {family.count:,}"
     yield Table(title, ("order", "count"), list(family.by_order.items()))
     if family.listed:
-        rows = [(i + 1, c.probability, c.order, _product(c)) for i, c in enumerate(family.listed)]
+        rows = [
+            (i + 1, c.probability, c.order, _product(c), "; ".join(c.propagation) or None)
+            for i, c in enumerate(family.listed)
+        ]
         title = "All of them" if len(rows) == family.count else f"The {len(rows):,} most probable"
-        yield Table(title, ("rank", "probability", "order", "events"), rows)
+        yield _columns(
+            title, ("rank", "probability", "order", "events", "propagation"), rows
+        )._replace(digits=6)
 
 
 def _product(cut_set: CutSet) -> str:

@@ -23,7 +23,7 @@ def beyond_reach(model: Model, features: Set[str], lossy: bool = False) -> froze
 def lower(
     model: Model, features: Set[str], options: Options, lossy: bool = False
 ) -> tuple[Model, list[Transform]]:
-    """The model after each transform that it needs, and those transforms."""
+    """The model after the transforms that bring it within `features`, and those transforms."""
     applied: list[Transform] = []
     while True:
         unused = (t for t in _transforms(lossy) if t not in applied)

@@ -2,10 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ftx.descriptors import Options
+from ftx.model.evaluation import Evaluator
+
+
+class JointLaw(NamedTuple):
+    """Basic events that are not independent: each one's chance depends on how many of the others
+    before it have failed, in whatever order they are taken.
+
+    `chances(order, evaluator)[i][j]` is the probability and the complement of `order[i]` given j
+    failures before it, for j below `most` and up to i. After `most` failures there are no more.
+    """
+
+    name: str
+    members: tuple[str, ...]
+    most: int
+    chances: Callable[[Sequence[str], Evaluator], Sequence[Sequence[tuple[Any, Any]]]]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -22,6 +38,11 @@ class Request:
     approximations: bool = False
     importance: bool = False
     gates: bool = False
+    joint_laws: tuple[JointLaw, ...] = ()
+    """These take the place of their members' own probabilities. Importance then covers each
+    member, and each law by its name as the event that some member fails."""
+    event_sets: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Sets of basic events, by name, whose joint Fussell-Vesely is added to the importance."""
     options: Options = field(default_factory=dict)
 
     @property
@@ -32,7 +53,14 @@ class Request:
     @property
     def measures(self) -> frozenset[str]:
         """What a solver must declare to be given this request."""
-        flags = ("prime_implicants", "approximations", "importance", "gates")
+        flags = (
+            "prime_implicants",
+            "approximations",
+            "importance",
+            "gates",
+            "joint_laws",
+            "event_sets",
+        )
         wanted = {"probability", *(flag for flag in flags if getattr(self, flag))}
         return frozenset(wanted if self.cut_sets is None else {*wanted, "cut_sets"})
 

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 from ftx.diagnostics import Diagnostic, FtxError, did_you_mean
 from ftx.files import PathLike
+from ftx.tables import Table
 
 SCHEMA = 1
 
@@ -21,6 +22,9 @@ def plain(value: Any) -> Any:
         return value
     if hasattr(value, "to_dict"):
         return value.to_dict()
+    if isinstance(value, Table):
+        keys = [heading.lower().replace(" ", "_") for heading in value.headings]
+        value = [dict(zip(keys, row, strict=True)) for row in value.rows]
     if hasattr(value, "_asdict"):
         value = {name: part for name, part in value._asdict().items() if part is not None}
     if isinstance(value, Mapping):
@@ -54,6 +58,26 @@ class Importance(NamedTuple):
     raw: float
     rrw: float
 
+    @staticmethod
+    def of(
+        top: float, event: float, if_true: float, if_false: float, birnbaum: float | None = None
+    ) -> Importance:
+        """All but Fussell-Vesely, from the probabilities of the top, of the event, and of the top
+        with and without the event. Give `birnbaum` if it is known better than their difference."""
+        birnbaum = (if_true - if_false if birnbaum is None else birnbaum) + 0.0
+        return Importance(
+            birnbaum=birnbaum,
+            criticality=birnbaum / top * event + 0.0 if top else math.nan,
+            diagnostic=min(if_true / top * event, 1.0) if top else math.nan,
+            fussell_vesely=None,
+            raw=_ratio(if_true, top),
+            rrw=_ratio(top, if_false),
+        )
+
+
+def _ratio(numerator: float, denominator: float) -> float:
+    return numerator / denominator if denominator else math.inf if numerator > 0 else math.nan
+
 
 class CutSet(NamedTuple):
     """Events whose joint failure brings the target about. A prime implicant also needs its
@@ -62,6 +86,8 @@ class CutSet(NamedTuple):
     events: tuple[str, ...]
     probability: float
     negated: tuple[str, ...] = ()
+    propagation: tuple[str, ...] = ()
+    """The dependent failures that it sets off, each as `trigger -> dependents`."""
 
     @property
     def order(self) -> int:
@@ -71,7 +97,8 @@ class CutSet(NamedTuple):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         negated = {"negated": list(self.negated)} if self.negated else {}
-        return {"events": list(self.events), **negated, "probability": self.probability}
+        spread = {"propagation": list(self.propagation)} if self.propagation else {}
+        return {"events": list(self.events), **negated, "probability": self.probability, **spread}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -121,6 +148,8 @@ class Result:
     importance: Mapping[str, Importance] | None = None
     gates: Mapping[str, Node] | None = None
     events: Mapping[str, Node] | None = None
+    tables: Mapping[str, Table] | None = None
+    """Whatever else a plugin has to show, such as the sub-events of CCF groups."""
     warnings: Sequence[Diagnostic] = ()
 
     def replace(self, **changes: Any) -> Result:

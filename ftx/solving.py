@@ -58,7 +58,11 @@ def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], t
     if not model.features:
         return {model.features: tuple(targets)}
     under: dict[str, frozenset[str]] = {}
-    for event in model.bottom_up(targets):
+    if model.couplings():
+        for target in targets:
+            elements = model.elements_under([target])
+            under[target] = frozenset(f for element in elements for f in features_of(element))
+    for event in () if under else model.bottom_up(targets):
         below = (under[name] for name in model.inputs(event.name))
         under[event.name] = frozenset(features_of(event)).union(*below)
     groups: dict[frozenset[str], list[str]] = {}
@@ -78,7 +82,10 @@ def _solve(model: Model, request: Request, solver: str | None) -> list[Result]:
         chosen = registry.solver(solver)
         if reason := objection(chosen, model, request):
             raise FtxError(f"solver {solver!r} does not fit this analysis: {reason}")
-    model, _ = lower(model, chosen.features, request.options)
+    targets = request.targets
+    if not model.features <= chosen.features:
+        model, _ = lower(model.replace(tops=targets), chosen.features, request.options)
+        request = request.replace(targets=model.tops)
     with registry.blame(chosen):
         results = list(chosen.solve(model, request))
         fault = _breach(results, request)
@@ -86,7 +93,7 @@ def _solve(model: Model, request: Request, solver: str | None) -> list[Result]:
         raise PluginError(
             f"the solver {chosen.name!r} of plugin {registry.owner(chosen)!r} {fault}"
         )
-    return results
+    return [result.replace(target=name) for result, name in zip(results, targets, strict=True)]
 
 
 def _breach(results: Sequence[Result], request: Request) -> str | None:

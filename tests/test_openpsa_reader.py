@@ -143,7 +143,7 @@ def test_the_last_definition_counts_with_a_warning():
 
 @pytest.mark.parametrize(
     "tag",
-    "define-CCF-group define-event-tree define-substitution define-alignment "
+    "define-event-tree define-substitution define-alignment "
     "define-initiating-event define-extern-library define-extern-function".split(),
 )
 def test_refused_by_name(tag):

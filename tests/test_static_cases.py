@@ -61,7 +61,7 @@ def test_constant_and_single_event_tops():
 def test_impossible_and_certain_events_stay_in_cut_sets():
     never, always, a = BasicEvent("never", 0), BasicEvent("always", 1), BasicEvent("a", 0.5)
     result = ftx.analyze(Gate("top", never | (always & a)), cut_sets=5, importance=True)
-    assert result.cut_sets.listed == ((("a", "always"), 0.5, ()), (("never",), 0, ()))
+    assert result.cut_sets.listed == (ftx.CutSet(("a", "always"), 0.5), ftx.CutSet(("never",), 0))
     assert result.importance["never"].birnbaum == 0.5
     assert result.importance["a"].rrw == math.inf
 

@@ -31,7 +31,7 @@ def ftx_formats() -> list[ftx.Format]:
             name="openpsa",
             description="Open-PSA Model Exchange Format 2.0d",
             suffixes=(".xml", ".opsa", ".mef"),
-            features=ftx.STATIC_FEATURES,
+            features=ftx.STATIC_FEATURES | {"ccf"},
             detect=lambda file: _ROOT.match(file.head) is not None,
             read=_read,
             write=_write,

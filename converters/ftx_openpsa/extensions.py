@@ -10,6 +10,7 @@ from ftx_openpsa.vocabulary import OWN_LAWS
 
 _DATA = {"ftx-frequency": "frequency", "ftx-mttr": "mttr"}
 _CONNECTIVE = "ftx-connective"
+_LABEL = "ftx-label-"
 
 
 def restore(element: ftx.Element) -> ftx.Element:
@@ -26,6 +27,15 @@ def restore(element: ftx.Element) -> ftx.Element:
                     attributes=rest, formula=ftx.Formula("inhibit", formula.arguments)
                 )
     return element
+
+
+def take_member_labels(element: ftx.Element, labels: dict[str, str]) -> ftx.Element:
+    """SCRAM refuses a member that has a definition, so its label rides on the group."""
+    if not isinstance(element, ftx.CcfGroup):
+        return element
+    own = {f"{_LABEL}{i}": name for i, name in enumerate(element.affects, 1)}
+    labels.update({own[a.name]: a.value for a in element.attributes if a.name in own})
+    return element.replace(attributes=[a for a in element.attributes if a.name not in own])
 
 
 def in_mef_terms(model: ftx.Model, conversion: ftx.Conversion) -> ftx.Model:
@@ -57,6 +67,20 @@ def in_mef_terms(model: ftx.Model, conversion: ftx.Conversion) -> ftx.Model:
                     notes.append(ftx.Attribute(name, repr(float(evaluator.value(datum)))))
                     element = element.replace(attributes=notes, **{field: None})
                     conversion.rewrite(element, f"its {field} is an attribute that only ftx reads")
+        elif isinstance(element, ftx.CcfGroup):
+            labels = enumerate((model.events[name].label for name in element.affects), 1)
+            notes += [ftx.Attribute(f"{_LABEL}{i}", label) for i, label in labels if label]
+            element = element.replace(attributes=notes)
+            if element.model == "alpha_staggered":
+                parts = [
+                    ftx.Operation("div", (once(f), k)) for k, f in enumerate(element.factors, 1)
+                ]
+                factors: list[Any] = [part / ftx.Operation("add", parts) for part in parts]
+                if all(isinstance(factor, int | float) for factor in element.factors):
+                    factors = [evaluator.value(factor) for factor in factors]
+                element = element.replace(model="alpha_nonstaggered", factors=factors)
+                how = "MEF has no staggered alpha; these non-staggered factors give the same Qk"
+                conversion.rewrite(element, how)
         elif (
             isinstance(element, ftx.Gate)
             and getattr(element.formula, "connective", "") == "inhibit"

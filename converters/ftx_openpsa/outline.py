@@ -17,6 +17,7 @@ DEEPEST_INCLUDE = 64
 _ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component", "fault-tree", "block")
 _DEFINITIONS = {f"define-{tag}": kind for kind, tag in vocabulary.TAG_OF_KIND.items()}
+_NEED_A_CONTAINER = _DEFINITIONS.keys() - {"define-CCF-group"}
 _KNOWN = (*_DEFINITIONS, *_CONTAINERS[:2], "model-data", "include", *vocabulary.REFUSED)
 
 
@@ -131,7 +132,7 @@ class Outline:
         if root.tag != "opsa-mef":
             document.dialect(root, f"the root <{root.tag!s}>", "it is read as <opsa-mef>")
         children = self._read_settings(document, root)
-        loose = next((child for child in children if child.tag in _DEFINITIONS), None)
+        loose = next((child for child in children if child.tag in _NEED_A_CONTAINER), None)
         if loose is not None and not outer:
             document.dialect(loose, "a definition directly under the root", "it is public")
         return ((child, place) for child in children)

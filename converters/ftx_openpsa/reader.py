@@ -5,34 +5,47 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import ftx
+from ftx_openpsa.ccf import read_group
 from ftx_openpsa.document import Fault, Node
-from ftx_openpsa.extensions import restore
+from ftx_openpsa.extensions import restore, take_member_labels
 from ftx_openpsa.outline import Definition, Outline, read_notes
 from ftx_openpsa.references import References
 from ftx_openpsa.terms import TermReader, unit_of
+
+_OWN_ATTRIBUTES: dict[type, list[str]] = {ftx.Parameter: ["unit"], ftx.CcfGroup: ["model"]}
 
 
 def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
     outline = Outline(files, draft, options["openpsa.outside_includes"])
     references = References(outline.definitions, draft)
+    labels: dict[str, str] = {}
     for definition in references.definitions:
         terms = TermReader(definition.place, references, options)
         try:
-            draft.add(_element(definition, terms))
+            draft.add(take_member_labels(_element(definition, terms, references), labels))
         except Fault as fault:
             definition.place.document.record(fault)
             draft.stand_in(definition.kind, definition.name)
+    for _, name, _, private, node, place in references.members:
+        label, source = labels.get(name, ""), place.document.at(node)
+        draft.assume(
+            ftx.BasicEvent(
+                name, label=label, container=place.container, private=private, source=source
+            )
+        )
     references.declare_the_rest()
 
 
-def _element(definition: Definition, terms: TermReader) -> ftx.Element:
+def _element(definition: Definition, terms: TermReader, references: References) -> ftx.Element:
     kind, _, _, private, node, place = definition
     document = place.document
-    document.expect_attributes(node, "name", "role", *["unit"] * (kind is ftx.Parameter))
+    document.expect_attributes(node, "name", "role", *_OWN_ATTRIBUTES.get(kind, ()))
     details, content = read_notes(document, node)
     details["source"] = document.at(node)
     if place.container:
         details |= {"container": place.container, "private": private}
+    if kind is ftx.CcfGroup:
+        return read_group(definition, content, terms, references, details)
     element = _with_content(definition, content, terms, details)
     try:
         return restore(element)

@@ -37,8 +37,28 @@ class References:
             latest[new.kind, new.name] = new
         self.definitions = list(latest.values())
         for d in definitions:
-            namespace = self._parameters if d.kind is ftx.Parameter else self._events
-            namespace.define(d.spelling, d.place.path, d.private, latest[d.kind, d.name])
+            if d.kind is not ftx.CcfGroup:
+                namespace = self._parameters if d.kind is ftx.Parameter else self._events
+                namespace.define(d.spelling, d.place.path, d.private, latest[d.kind, d.name])
+        self.members: list[Definition] = []
+        """The basic events that only a CCF group defines."""
+        for group in (d for d in self.definitions if d.kind is ftx.CcfGroup):
+            for node in group.node.iterfind("members/basic-event[@name]"):
+                self._declare_member(group, node)
+
+    def _declare_member(self, group: Definition, node: Node) -> None:
+        spelling, place = node.get("name", "").strip(), group.place
+        found = self._events.resolve(spelling, place.path)
+        # A private group's members are its own, whatever public events share their names.
+        if spelling and (
+            found is None
+            or (group.private and found.place.path != place.path and "." not in spelling)
+        ):
+            name = ".".join((*(place.container if group.private else ()), unescape_name(spelling)))
+            self.members.append(
+                Definition(ftx.BasicEvent, name, spelling, group.private, node, place)
+            )
+            self._events.define(spelling, place.path, group.private, self.members[-1])
 
     def event(self, node: Node, place: Place) -> ftx.Reference:
         tag = node.get("type", "").strip() if node.tag == "event" else str(node.tag)
@@ -64,7 +84,7 @@ class References:
 
         But a name that is close to an event which nothing uses is a slip, and stays an error.
         """
-        events = [d for d in self.definitions if d.kind is not ftx.Parameter]
+        events = [d for d in self.definitions if issubclass(d.kind, ftx.Event)]
         names = [d.name for d in events]
         unused = [d.name for d in events if d.kind is not ftx.Gate and d.name not in self._used]
         for number, (name, source) in enumerate(self._undeclared.items()):

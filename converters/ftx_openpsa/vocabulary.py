@@ -9,7 +9,10 @@ EVENT_TAGS: dict[str, type[ftx.Element]] = {
     "basic-event": ftx.BasicEvent,
     "house-event": ftx.HouseEvent,
 }
-TAG_OF_KIND = {kind: tag for tag, kind in EVENT_TAGS.items()} | {ftx.Parameter: "parameter"}
+TAG_OF_KIND = {kind: tag for tag, kind in EVENT_TAGS.items()} | {
+    ftx.Parameter: "parameter",
+    ftx.CcfGroup: "CCF-group",
+}
 
 OWN_LAWS = frozenset({"active", "latent"})  # MEF lacks them, so they are written out
 _SPELLING = {"glm": "GLM", "weibull": "Weibull", "time": "system-mission-time"}
@@ -21,6 +24,13 @@ OPERATOR_OF_TAG = {tag: name for name, tag in TAG_OF_OPERATOR.items()}
 CONNECTIVE_TAGS = frozenset("and or not xor iff nand nor imply atleast cardinality".split())
 IDEMPOTENT = ("and", "or", "nand", "nor")  # a repeated argument changes nothing
 
+CCF_MODELS = {
+    "beta-factor": "beta",
+    "MGL": "mgl",
+    "alpha-factor": "alpha_nonstaggered",
+    "phi-factor": "phi",
+}
+
 UNITS = ("bool", "int", "float", "hours", "hours-1", "years", "years-1", "fit", "demands")
 
 MISSION_TIME = "ftx-mission-time"
@@ -30,7 +40,6 @@ IMPLICIT = "ftx-implicit"  # on a fault tree that is there only because gates mu
 _EVENT_TREES = "event trees are not supported"
 _EXTERN = "ftx never loads a library; write the function as an expression"
 REFUSED = {
-    "define-CCF-group": "common-cause groups are not supported",
     "define-substitution": "substitutions are not supported",
     "define-alignment": "alignments are not supported",
     "define-event-tree": _EVENT_TREES,

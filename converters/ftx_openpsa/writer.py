@@ -9,6 +9,7 @@ from lxml import etree
 
 import ftx
 from ftx_openpsa import vocabulary
+from ftx_openpsa.ccf import first_level
 from ftx_openpsa.dialects import in_dialect
 from ftx_openpsa.document import Node
 from ftx_openpsa.extensions import in_mef_terms
@@ -18,6 +19,8 @@ from ftx_openpsa.vocabulary import TAG_OF_KIND, TAG_OF_OPERATOR
 
 
 def write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -> bytes:
+    if model.ccf_groups and options.get("ccf.events") == "exclusive":
+        conversion.lose(None, "MEF's CCF sub-events are independent, not exclusive")
     model = in_mef_terms(model, conversion)
     root = _Writer(model, conversion, options["openpsa.dialect"]).root
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
@@ -69,7 +72,8 @@ class _Writer:
         for element in definitions:
             self._declare(element)
         for element in definitions:
-            self._add_definition(element)
+            if not self._is_implied(element):
+                self._add_definition(element)
         if len(self._data):
             self.root.append(self._data)
         if model.name:
@@ -116,6 +120,15 @@ class _Writer:
         if private != inherited:
             node.set("role", "private" if private else "public")
 
+    def _is_implied(self, element: ftx.Element) -> bool:
+        """Whether it is a member that its CCF group's definition can stand for."""
+        group = self._model.group_of(element.name) if isinstance(element, ftx.BasicEvent) else None
+        if group is None or element.attributes:
+            return False
+        if element.private:
+            return group.private and group.container == element.container
+        return not group.private
+
     def _declare(self, element: ftx.Element) -> None:
         prefix = ".".join((*element.container, ""))
         local = element.name.removeprefix(prefix)
@@ -126,8 +139,11 @@ class _Writer:
         spelling, path = escape_name(local), tuple(map(escape_name, element.container))
         if spelling != local:
             self._conversion.rewrite(element, f"its name is escaped as {spelling}")
+        if self._is_implied(element) and (group := self._model.group_of(element.name)):
+            path = tuple(map(escape_name, group.container))
         self._spelling[id(element)] = path, spelling, private
-        self._namespace(element).define(spelling, path, private, element.name)
+        if not isinstance(element, ftx.CcfGroup):
+            self._namespace(element).define(spelling, path, private, element.name)
 
     def _namespace(self, element: ftx.Element) -> Namespace[str]:
         return self._parameters if isinstance(element, ftx.Parameter) else self._events
@@ -136,7 +152,7 @@ class _Writer:
         if element.container:
             return self._holders[element.container]
         if not isinstance(element, ftx.Gate):
-            return self._data
+            return self.root if isinstance(element, ftx.CcfGroup) else self._data
         if self._implicit is None:
             name = self._model.name or "model"
             while (name,) in self._holders:
@@ -160,6 +176,8 @@ class _Writer:
             if formula != element.formula:
                 self._conversion.rewrite(element, f"in a form that {self._dialect.upper()} allows")
             _add_term(node, formula, self._formula)
+        elif isinstance(element, ftx.CcfGroup):
+            self._add_group(node, element)
         elif isinstance(element, ftx.HouseEvent):
             etree.SubElement(node, "constant", value=str(element.state).lower())
         else:
@@ -167,6 +185,18 @@ class _Writer:
                 self._set_unit(node, element.unit, element)
             for expression in element.terms():
                 _add_term(node, expression, self._expression)
+
+    def _add_group(self, node: Node, group: ftx.CcfGroup) -> None:
+        node.set("model", next(t for t, m in vocabulary.CCF_MODELS.items() if m == group.model))
+        members = etree.SubElement(node, "members")
+        for name in group.affects:
+            self._refer(members, self._model.events[name])
+        _add_term(etree.SubElement(node, "distribution"), group.total, self._expression)
+        factors = etree.SubElement(node, "factors")
+        for level, factor in enumerate(group.factors, first_level(group.model, len(group.members))):
+            _add_term(
+                etree.SubElement(factors, "factor", level=str(level)), factor, self._expression
+            )
 
     def _set_unit(self, node: Node, unit: str | None, owner: ftx.Element | None) -> None:
         if unit in vocabulary.UNITS:

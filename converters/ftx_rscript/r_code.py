@@ -62,7 +62,8 @@ class Numbers:
         self._model = model
         self._now = ftx.Evaluator(model, model.default_time)
         self._parameters: dict[str, Code | None] = {}
-        for parameter in model.parameters_under(model.tops):
+        under = model.elements_under(model.tops)
+        for parameter in (element for element in under if isinstance(element, ftx.Parameter)):
             try:
                 self._parameters[parameter.name] = self.code(parameter.value)
             except LookupError:

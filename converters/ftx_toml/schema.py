@@ -38,6 +38,17 @@ SECTIONS = {
     ),
     "house_events": Section(ftx.HouseEvent, {"state": "boolean"}, ("state",)),
     "parameters": Section(ftx.Parameter, {"value": "expression", "unit": "text"}, ("value",)),
+    "ccf_groups": Section(
+        ftx.CcfGroup,
+        {"model": "text", "members": "names", "total": "expression", "factors": "expressions"},
+        ("model", "members", "total", "factors"),
+    ),
+    "exclusive_groups": Section(ftx.ExclusiveGroup, {"members": "names"}, ("members",)),
+    "dependencies": Section(
+        ftx.Dependency,
+        {"trigger": "text", "dependents": "names", "probability": "expression"},
+        ("trigger", "dependents"),
+    ),
 }
 
 CONTAINERS = "containers"  # an array of tables, since a name is unique only within its parent

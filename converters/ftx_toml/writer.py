@@ -54,7 +54,9 @@ def _value(kind: str, value: Any) -> str:
         return f"[{', '.join(_value('', item) for item in value)}]"
     if isinstance(value, int | float):
         return repr(float(value) if isinstance(value, float) else value).lower()
-    return _string(value if isinstance(value, str) else spell_expression(value))
+    return _string(
+        str(value) if isinstance(value, str | ftx.Reference) else spell_expression(value)
+    )
 
 
 def _table(fields: Mapping[str, str]) -> str:

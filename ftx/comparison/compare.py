@@ -11,8 +11,12 @@ from ftx.comparison.miter import EVENT, Miter, equal_gates, smallest_witnesses
 from ftx.comparison.outcome import Comparison, TopComparison
 from ftx.descriptors import Options
 from ftx.diagnostics import Diagnostic, FtxError, LimitError
+from ftx.lowering import lower
+from ftx.model.elements import Gate
+from ftx.model.features import FEATURES
 from ftx.model.formulas import Formula
 from ftx.model.model import Model
+from ftx.model.truth import truth
 from ftx.request import Request
 from ftx.solving import solve
 
@@ -21,27 +25,45 @@ _PROVED = "the same function, proved"
 
 def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
     """Without `explain`, a difference gets no smallest witness and no probabilities."""
-    models = a, b
     pairs, unpaired = _pairs(a.tops, b.tops)
-    tops = [[pair[side] for pair in pairs] for side in (0, 1)]
+    models = _comparable(a, b, options)
+    stand_ins = [
+        dict(zip(old.tops, new.tops, strict=True)) for old, new in zip((a, b), models, strict=True)
+    ]
+    tops = [[stand_ins[side][pair[side]] for pair in pairs] for side in (0, 1)]
     proved: set[str] = set()
     with suppress(LimitError):
         proved = equal_gates(models, tops, options)
     miter = Miter(models, proved, set())
     miter.add(tops)
-    found = [_compare_tops(miter, pair, options, explain) for pair in pairs]
+    found = [
+        _compare_tops(miter, lowered, options, explain)._replace(a=pair[0], b=pair[1])
+        for pair, lowered in zip(pairs, zip(tops[0], tops[1], strict=True), strict=True)
+    ]
     # A model of data alone has no tops, and then all of its events count.
-    scope = tops if a.tops or b.tops else [list(a.events), list(b.events)]
-    changes = list(changed_data(a, scope[0], b, scope[1]))
+    scope = tops if a.tops or b.tops else [list(model.events) for model in models]
+    changes = list(changed_data(models[0], scope[0], models[1], scope[1]))
     warnings: list[Diagnostic] = []
-    if explain:
-        for i, top in enumerate(found):
-            if changes or top.same_function is False:
-                before, after = (
-                    _probability(models[s], tops[s][i], options, warnings) for s in (0, 1)
-                )
-                found[i] = top._replace(probability_a=before, probability_b=after)
+    for i, (top, (in_a, in_b)) in enumerate(zip(found, pairs, strict=True)):
+        if explain and (changes or top.same_function is False):
+            found[i] = top._replace(
+                probability_a=_probability(a, in_a, options, warnings),
+                probability_b=_probability(b, in_b, options, warnings),
+            )
     return Comparison([*found, *unpaired], changes, warnings)
+
+
+def _comparable(a: Model, b: Model, options: Options) -> list[Model]:
+    """Groups that both models have are compared as data. Other couplings become logic."""
+    kept = set(FEATURES) - {"dependency"}
+    for feature in ("ccf", "exclusive"):
+        groups = [
+            {frozenset(c.affects) for c in m.couplings() if c.feature == feature} for m in (a, b)
+        ]
+        # One model may hold a group written out, under the names that the transform gives.
+        if groups[0] != groups[1] and not all(groups):
+            kept.remove(feature)
+    return [lower(model, kept, options)[0] for model in (a, b)]
 
 
 def _pairs(a: Sequence[str], b: Sequence[str]) -> tuple[list[tuple[str, str]], list[TopComparison]]:
@@ -81,7 +103,8 @@ def _compare_tops(
         return TopComparison(*pair, False, finding)
     xor = model.gates[model.tops[0]].formula
     assert isinstance(xor, Formula)
-    true_in = "a" if sampling.truth(model, xor.arguments[0], dict.fromkeys(witness, 1)) & 1 else "b"
+    values = truth(model.replace(Gate("A", xor.arguments[0])), dict.fromkeys(witness, 1))
+    true_in = "a" if values["A"] & 1 else "b"
     finding = f"different functions: on {kind} of failed events, it holds only in {true_in.upper()}"
     return TopComparison(*pair, False, finding, tuple(name[1:] for name in witness), true_in)
 

@@ -9,6 +9,7 @@ from typing import Any
 
 from ftx.comparison.outcome import Change
 from ftx.diagnostics import ModelError
+from ftx.model.couplings import CcfGroup
 from ftx.model.elements import BasicEvent, HouseEvent
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, Operation, ParameterReference
@@ -46,10 +47,23 @@ class _Side:
         except ModelError:
             return math.nan
 
+    def data(self, event: BasicEvent) -> dict[str, Expression | None]:
+        data = {field: getattr(event, field) for field in ("probability", "frequency", "mttr")}
+        group = self.model.group_of(event.name)
+        if isinstance(group, CcfGroup):
+            data["probability"] = group.total
+            if event.name == min(name for name in group.affects if name in self.events):
+                data |= {f"CCF share Q{k}/total": share for k, share in group.shares().items()}
+        return data
+
+    def group(self, event: BasicEvent) -> str | None:
+        group = self.model.group_of(event.name)
+        return None if group is None else f"{group.kind} of {', '.join(sorted(group.affects))}"
+
     def uncertainty(self, event: BasicEvent) -> str | None:
         """The deviates under an event, and with which earlier event it shares each."""
         found = set()
-        terms = [datum for datum in event.terms() if not isinstance(datum, int | float)]
+        terms = [d for d in self.data(event).values() if not isinstance(d, int | float | None)]
         names = children_first(
             _parameters(terms), lambda n: _parameters([self.model.parameters[n].value])
         )
@@ -95,9 +109,14 @@ def changed_data(
             yield Change(name, "state", str(old.state).lower(), str(new.state).lower())
         if not (isinstance(old, BasicEvent) and isinstance(new, BasicEvent)):
             continue
-        for field in ("probability", "frequency", "mttr"):
+        if (was := left.group(old)) != (now := right.group(new)):
+            yield Change(name, "group", was, now)
+        data = left.data(old), right.data(new)
+        for field in {**data[0], **data[1]}:
+            if was != now and field.startswith("CCF"):
+                continue
             pairs = zip(
-                left.values(getattr(old, field)), right.values(getattr(new, field)), strict=True
+                left.values(data[0].get(field, 0)), right.values(data[1].get(field, 0)), strict=True
             )
             for at, (before, after) in zip(times, pairs, strict=True):
                 if not _same(before, after):

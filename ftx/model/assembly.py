@@ -6,6 +6,7 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
+from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
 from ftx.model.elements import (
     BasicEvent,
     Container,
@@ -25,6 +26,9 @@ _TABLES: dict[type[Element], str] = {
     BasicEvent: "basic_events",
     HouseEvent: "house_events",
     Parameter: "parameters",
+    CcfGroup: "ccf_groups",
+    ExclusiveGroup: "exclusive_groups",
+    Dependency: "dependencies",
 }
 
 AnyReference = Reference | ParameterReference
@@ -53,6 +57,7 @@ class Assembly:
         self.references: list[tuple[Element, list[AnyReference]]] = []
         self.inputs: dict[str, tuple[str, ...]] = {}  # of each gate
         self.uses: dict[str, tuple[str, ...]] = {}  # of each parameter
+        self.acting_on: dict[str, list[Coupling]] = {}  # each event
         self._all: dict[tuple[str, Hashable], Element] = {}
         self._tables: dict[str, dict[Any, Any]] = {t: {} for t in (*_TABLES.values(), "events")}
         queue = list(elements)
@@ -61,6 +66,10 @@ class Assembly:
             if id(element) not in seen:
                 seen.add(id(element))
                 queue += self._add(element)
+        for group in self._tables["ccf_groups"].values():
+            for name in group.affects:
+                if name not in self._tables["events"]:
+                    self._add(BasicEvent(name, container=group.container, source=group.source))
         for path in dict.fromkeys(element.container for element in queue):
             for depth, name in enumerate(path):
                 if path[: depth + 1] not in self._tables["containers"]:
@@ -96,6 +105,9 @@ class Assembly:
         self._tables[table][key[1]] = element
         if isinstance(element, Event):
             self._tables["events"][element.name] = element
+        if isinstance(element, Coupling):
+            for name in element.affects:
+                self.acting_on.setdefault(name, []).append(element)
         if references:
             self.references.append((element, references))
         if isinstance(element, Gate | Parameter):
@@ -115,4 +127,6 @@ class Assembly:
 
     def unused_gates(self) -> tuple[str, ...]:
         used = {name for names in self.inputs.values() for name in names}
-        return tuple(name for name in self.inputs if name not in used)
+        unused = tuple(name for name in self.inputs if name not in used)
+        triggers = {dependency.trigger.name for dependency in self._tables["dependencies"].values()}
+        return tuple(name for name in unused if name not in triggers) or unused

@@ -28,8 +28,8 @@ class Draft:
         """Add definitions. Their references are checked when the model is built."""
         self.elements += elements
 
-    def assume(self, element: Element, warning: str) -> None:
-        """Add a definition, with a warning, unless some file of the model has its own."""
+    def assume(self, element: Element, warning: str = "") -> None:
+        """Add a definition, and give any warning, unless some file of the model has its own."""
         self._assumed.append((element, warning))
 
     def stand_in(self, kind: type[Element], name: str) -> None:
@@ -92,7 +92,7 @@ class Draft:
             if key_of(element) not in defined:
                 defined.add(key_of(element))
                 elements.append(element)
-                warnings.append(Diagnostic(warning, element.source))
+                warnings += [Diagnostic(warning, element.source)] * bool(warning)
         try:
             model = Model(*elements, **self._settings | Settings(warnings=warnings))
         except ModelError as error:

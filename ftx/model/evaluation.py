@@ -10,6 +10,8 @@ from operator import and_
 from typing import TYPE_CHECKING, Any
 
 from ftx.diagnostics import Diagnostic, ModelError
+from ftx.model.coupling_checks import value_fault
+from ftx.model.couplings import CcfGroup, Coupling
 from ftx.model.elements import BasicEvent
 from ftx.model.expressions import (
     Expression,
@@ -66,11 +68,21 @@ class Evaluator:
             event = self._model.basic_events[name]
             if fault := self.event_fault(event):
                 errors.append(Diagnostic(fault, event.source))
-            elif event.probability is not None:  # a demand has none, and is left out
-                pairs[name] = self._pair(event.probability)
+            elif (probability := self._probability(event)) is not None:  # a demand is left out
+                pairs[name] = self._pair(probability)
         if errors:
             raise ModelError(*errors)
         return pairs
+
+    def check(self, couplings: Iterable[Coupling]) -> None:
+        """Raise if the numbers of a group or a dependency are out of range."""
+        faults = ((value_fault(self._model, c, self), c.source) for c in couplings)
+        if errors := [Diagnostic(fault, source) for fault, source in faults if fault]:
+            raise ModelError(*errors)
+
+    def _probability(self, event: BasicEvent) -> Expression | None:
+        group = self._model.group_of(event.name) if event.probability is None else None
+        return group.total if isinstance(group, CcfGroup) else event.probability
 
     def event_fault(self, event: BasicEvent) -> str | None:
         """Why the event has no valid probability here. A time of NaN leaves time open."""
@@ -82,18 +94,26 @@ class Evaluator:
                 return f"the {field} of {subject} must not be negative"
         if event.is_demand:
             return None
-        if event.probability is None:
+        probability = self._probability(event)
+        if probability is None:
             return f"{subject} has no probability; give it one, or pass --set {event.name}=VALUE"
-        if fault := self.expression_fault(event.probability):
+        if fault := self.expression_fault(probability):
             return f"{subject}: {fault}"
-        value = self._pair(event.probability)[0]
-        outside = (value < 0) | (value > 1)
+        if fault := self.range_fault(probability, 0, 1):
+            return f"{subject} has probability {fault.removeprefix('is ')}; it must be from 0 to 1"
+        return None
+
+    def range_fault(self, expression: Expression, low: float, high: float) -> str | None:
+        """Words such as "is 1.5 at time 20", if the value is not within these limits."""
+        if fault := self.expression_fault(expression):
+            return f"is undefined ({fault})"
+        value = self._pair(expression)[0]
+        outside = (value < low) | (value > high)
         if not self._xp.any(outside):
             return None
         if self._xp is not SCALARS:
-            return self._at_first(outside).event_fault(event)
-        when = self._when(event.probability)
-        return f"{subject} has probability {value!r}{when}; it must be from 0 to 1"
+            return self._at_first(outside).range_fault(expression, low, high)
+        return f"is {value!r}{self._when(expression)}"
 
     def expression_fault(self, expression: Expression) -> str | None:
         """Why the expression is undefined here. A time of NaN leaves time open."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ftx.model.couplings import Coupling
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.formulas import Connective
 from ftx.model.terms import subterms
@@ -16,6 +17,9 @@ FEATURES: dict[str, str] = {
     "priority": "the priority gates of availability trees",
     "vote": "votes among copies of one input",
     "demand": "events with a frequency and no probability",
+    "ccf": "common-cause groups",
+    "exclusive": "groups of mutually exclusive events",
+    "dependency": "failures that cause other failures",
 }
 """Each feature and what it stands for. AND, OR, constants, events and expressions need none."""
 
@@ -44,3 +48,5 @@ def features_of(element: Element) -> Iterator[str]:
             yield from features_of_connective(formula.connective)
     elif isinstance(element, BasicEvent) and element.is_demand:
         yield "demand"
+    elif isinstance(element, Coupling):
+        yield element.feature

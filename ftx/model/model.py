@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypedDict, Unpack
 
 from ftx.diagnostics import Diagnostic, ModelError, did_you_mean, in_file_order
 from ftx.model import validation
-from ftx.model.assembly import Assembly
+from ftx.model.assembly import Assembly, key_of
+from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
 from ftx.model.elements import (
     Attribute,
     AttributesLike,
@@ -25,6 +26,7 @@ from ftx.model.elements import (
 )
 from ftx.model.expressions import ParameterReference
 from ftx.model.features import features_of
+from ftx.model.formulas import Reference
 from ftx.model.overrides import overridden
 from ftx.model.terms import leaves, subterms
 from ftx.model.walk import children_first
@@ -74,6 +76,9 @@ class Model:
     events: Mapping[str, Event]
     """Gates, basic events and house events: they share one namespace."""
     parameters: Mapping[str, Parameter]
+    ccf_groups: Mapping[str, CcfGroup]
+    exclusive_groups: Mapping[str, ExclusiveGroup]
+    dependencies: Mapping[str, Dependency]
     containers: Mapping[tuple[str, ...], Container]
     _parts: Assembly
     _settings: Settings
@@ -135,23 +140,50 @@ class Model:
         roots = self.events if tops is None else [self.event(name).name for name in tops]
         return [self.events[name] for name in children_first(roots, self.inputs)]
 
-    def parameters_under(self, tops: Iterable[str]) -> list[Parameter]:
-        """The parameters that these events depend on, each after those that it uses."""
+    def couplings(self) -> list[Coupling]:
+        """The groups and the dependencies."""
+        return [
+            *self.ccf_groups.values(),
+            *self.exclusive_groups.values(),
+            *self.dependencies.values(),
+        ]
+
+    def group_of(self, name: str) -> CcfGroup | ExclusiveGroup | None:
+        """The group that this event is a member of."""
+        acting = self._parts.acting_on.get(name, ())
+        return next((c for c in acting if isinstance(c, CcfGroup | ExclusiveGroup)), None)
+
+    def elements_under(self, tops: Iterable[str]) -> list[Element]:
+        """These events, and every event, coupling and parameter that they depend on."""
+        events = self.bottom_up(tops)
+        couplings: dict[int, Coupling] = {}
+        if self._parts.acting_on:
+
+            def related(name: str) -> Iterator[str]:
+                yield from self.inputs(name)
+                for coupling in self._parts.acting_on.get(name, ()):
+                    if id(coupling) not in couplings:
+                        couplings[id(coupling)] = coupling
+                        yield from (t.name for t in coupling.terms() if isinstance(t, Reference))
+
+            events = [self.events[n] for n in children_first([e.name for e in events], related)]
+        found: list[Element] = [*events, *(c for c in self.couplings() if id(c) in couplings)]
         used = [
             leaf.name
-            for event in self.bottom_up(tops)
-            if isinstance(event, BasicEvent)
-            for datum in event.terms()
-            for leaf in leaves(datum)
+            for element in (found if self.parameters else ())
+            if not isinstance(element, Gate)
+            for term in element.terms()
+            for leaf in leaves(term)
             if isinstance(leaf, ParameterReference)
         ]
-        return [self.parameters[n] for n in children_first(used, self._parts.uses.__getitem__)]
+        return [
+            *found,
+            *(self.parameters[n] for n in children_first(used, self._parts.uses.__getitem__)),
+        ]
 
     def depends_on_time(self, tops: Iterable[str]) -> bool:
         """Whether the mission time enters the data under these events."""
-        tops = list(tops)
-        data = [d for e in self.bottom_up(tops) if isinstance(e, BasicEvent) for d in e.terms()]
-        data += [parameter.value for parameter in self.parameters_under(tops)]
+        data = (t for e in self.elements_under(tops) if not isinstance(e, Gate) for t in e.terms())
         return any(term.operator == "time" for root in data for term in subterms(root))
 
     @property
@@ -174,6 +206,11 @@ class Model:
         """A copy in which these elements are added, or take the place of their namesakes."""
         return self.with_elements(self._parts.merged(elements), **settings)
 
+    def without(self, *elements: Element) -> Model:
+        """A copy without these elements."""
+        gone = set(map(key_of, elements))
+        return self.with_elements(e for e in self.elements() if key_of(e) not in gone)
+
     def with_elements(self, elements: Iterable[Element], **settings: Unpack[Settings]) -> Model:
         """A model with the same name, mission time and so on, made of other elements."""
         return Model(*elements, **self._settings | settings)
@@ -181,7 +218,7 @@ class Model:
     def subtree(self, tops: Iterable[str]) -> Model:
         """The model of just these events and what they depend on."""
         tops = list(tops)
-        return self.with_elements([*self.bottom_up(tops), *self.parameters_under(tops)], tops=tops)
+        return self.with_elements(self.elements_under(tops), tops=tops)
 
     def with_values(self, values: Mapping[str, float | bool | str]) -> Model:
         """A copy with parameters, probabilities or house events overridden, as by `--set`."""
@@ -234,7 +271,8 @@ class Model:
 def count_kinds(elements: Iterable[Element]) -> str:
     counts = Counter({"gate": 0})
     counts.update(element.kind for element in elements if not isinstance(element, Container))
-    return ", ".join(f"{n:,} {kind}{'s' * (n != 1)}" for kind, n in counts.items())
+    plural = {kind: f"{kind[:-1]}ies" if kind.endswith("y") else f"{kind}s" for kind in counts}
+    return ", ".join(f"{n:,} {kind if n == 1 else plural[kind]}" for kind, n in counts.items())
 
 
 def _restore(elements: list[Element], settings: Settings) -> Model:

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from ftx.diagnostics import FtxError, ModelError, did_you_mean
+from ftx.model.couplings import CcfGroup, Dependency
 from ftx.model.elements import BasicEvent, Element, HouseEvent, Parameter
 from ftx.values import parse_boolean, parse_number
 
@@ -19,7 +20,14 @@ def overridden(model: Model, values: Mapping[str, float | bool | str]) -> list[E
     errors = []
     for name, value in values.items():
         try:
-            changed.append(_with_value(_target(model, name), value))
+            element = _target(model, name)
+            if isinstance(element, BasicEvent) and isinstance(
+                group := model.group_of(element.name), CcfGroup
+            ):
+                raise ValueError(
+                    f"its probability is the total of the CCF group {group.name!r}; set that"
+                )
+            changed.append(_with_value(element, value))
         except (ValueError, FtxError) as error:
             errors.append(f"cannot set {name!r}: {error}")
     if errors:
@@ -36,6 +44,9 @@ def _target(model: Model, name: str) -> Element:
         for candidate in (name, name.removeprefix(prefix)):
             if candidate in table:
                 return table[candidate]
+    for couplings in (model.ccf_groups, model.dependencies):
+        if name in couplings:
+            return couplings[name]
     hint = did_you_mean(name, [*model.parameters, *model.basic_events, *model.house_events])
     raise ValueError(f"the model has no such parameter, basic event or house event{hint}")
 
@@ -46,6 +57,10 @@ def _with_value(element: Element, value: float | bool | str) -> Element:
     value = parse_boolean(value) if str(value).lower() in ("true", "false") else parse_number(value)
     if isinstance(element, Parameter):
         return element.replace(value=value)
+    if isinstance(element, CcfGroup):
+        return element.replace(total=value)
+    if isinstance(element, Dependency):
+        return element.replace(probability=value)
     if not isinstance(element, BasicEvent):
         raise ValueError(f"it is a {element.kind}, which has no value of its own")
     if element.is_demand:

@@ -64,7 +64,7 @@ def mixed_time_bases(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
         return
     ordered = children_first(parts.uses, lambda name: parts.uses.get(name, ()))
     parameters = [model.parameters[name] for name in ordered if name in model.parameters]
-    for element in (*parameters, *model.basic_events.values()):
+    for element in (*parameters, *model.basic_events.values(), *model.couplings()):
         mixed: list[str] = []
         units = [fold(term, of_leaf, of_term) for term in element.terms()]
         if isinstance(element, Parameter):

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ftx.diagnostics import Diagnostic, did_you_mean
-from ftx.model import units
+from ftx.model import coupling_checks, units
 from ftx.model.assembly import Assembly
 from ftx.model.elements import Element
 from ftx.model.evaluation import Evaluator
@@ -31,10 +31,15 @@ def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnos
         *_undefined(model, parts),
         *_cycles(parts.inputs, model.gates),
         *_cycles(parts.uses, model.parameters),
+        *coupling_checks.structure_faults(model),
         *_data(model, parts),
         *units.mismatches(model, parts),
     ]
-    return errors, [*_repeated_arguments(model), *units.mixed_time_bases(model, parts)]
+    return errors, [
+        *_repeated_arguments(model),
+        *coupling_checks.idle_members(model),
+        *units.mixed_time_bases(model, parts),
+    ]
 
 
 def _settings(model: Model) -> Iterator[Diagnostic]:
@@ -110,6 +115,16 @@ def _data(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
             continue
         if all(map(usable, data)) and (fault := evaluator.event_fault(event)):
             yield Diagnostic(fault, event.source)
+    for coupling in model.couplings():
+        members = (model.basic_events.get(name) for name in coupling.affects)
+        data = [
+            *coupling.terms(),
+            *(member.probability for member in members if member is not None),
+        ]
+        if all(map(usable, data)) and (
+            fault := coupling_checks.value_fault(model, coupling, evaluator)
+        ):
+            yield Diagnostic(fault, coupling.source)
 
 
 def _repeated_arguments(model: Model) -> Iterator[Diagnostic]:

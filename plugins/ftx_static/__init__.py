@@ -16,6 +16,12 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
     return solve(model, request)
 
 
+def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
+    if request.joint_laws and request.measures & {"cut_sets", "approximations", "event_sets"}:
+        return "it has no cut sets for events under a joint law"
+    return None
+
+
 def _coherent_cover(model: ftx.Model, options: ftx.Options) -> ftx.Model:
     from ftx_static.coherent import coherent_cover
 
@@ -39,8 +45,10 @@ def ftx_solvers() -> list[ftx.Solver]:
             measures={
                 *("probability", "gates", "importance"),
                 *("cut_sets", "prime_implicants", "approximations"),
+                *("joint_laws", "event_sets"),
             },
             priority=100,
+            declines=_declines,
         )
     ]
 

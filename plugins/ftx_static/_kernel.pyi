@@ -53,6 +53,11 @@ class Unions:
     def of_all(self) -> float: ...
     def of_those_with(self, level: int, /) -> float:
         """Given that the variable at `level` is true."""
+    def of_those_touching(self, marked: Sequence[bool], /) -> float: ...
+
+def decouple(bdd: Diagram, group_of: Sequence[int], most: Sequence[int], /) -> Diagram:
+    """Replace each level that is in a group (else -1) by one level for each number of that group's
+    earlier variables that can be true: from 0 up to, but not including, the group's `most`."""
 
 def evaluate(
     bdd: Diagram,

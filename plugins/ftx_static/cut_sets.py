@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import count, islice
 from typing import NamedTuple
@@ -72,6 +72,16 @@ class Family:
 
     def most_probable(self) -> Iterator[ftx.CutSet]:
         return self._walk.cheapest(self._costs, _kernel.least_costs(self._zbdd, self._costs))
+
+    def shares(self, sets: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, float, float]]:
+        """For each set of events, the probability of some cut set that meets it, and of any."""
+        zbdd, order = _kernel.sift(self._zbdd, len(self._literals))
+        literals = [self._literals[label] for label in order]
+        unions = _kernel.Unions(zbdd, [literal.probability for literal in literals])
+        whole = unions.of_all()
+        for name, events in sets.items():
+            wanted = set(events)
+            yield name, unions.of_those_touching([item.name in wanted for item in literals]), whole
 
     def rare_event(self) -> float:
         """The sum of the cut sets' probabilities."""
@@ -159,30 +169,35 @@ def family_of(diagram: Diagram, values: Values, primes: bool, budget: _kernel.Bu
     """Solve each module, then put its sets in the place of its variable."""
     modules = {module.wire >> 1: module for module in diagram.modules}
     names = diagram.circuit.names
-    literals: list[Literal] = []
-    parts: list[Wire] = []  # each a module's wire, or its negation
+    parts: dict[Wire, int] = {}  # each a module's wire, or its negation
+    labels: dict[Wire, int] = {}
 
-    def meaning(wire: Wire) -> int:
+    def below(wire: Wire) -> list[Wire]:
         if wire >> 1 in names:
-            literals.append(Literal(names[wire >> 1], bool(wire & 1), values.last(wire)))
-            return len(literals) - 1
-        parts.append(wire)
-        return ~len(parts)
+            return []
+        variables = modules[wire >> 1].variables
+        return (
+            [variable ^ sign for variable in variables for sign in (0, 1)] if primes else variables
+        )
 
     if diagram.top <= TRUE or (diagram.top & 1 and not primes):
-        zbdds, meanings = [_kernel.single_set(budget, None if diagram.top == FALSE else 0)], [[0]]
-    else:
-        zbdds, meanings = [_kernel.single_set(budget, 1)], [[meaning(diagram.target)]]
-    known: dict[Wire, int] = {}
-    for wire in parts:  # grows as modules turn up
+        return Family(_kernel.single_set(budget, None if diagram.top == FALSE else 0), [])
+    # Depth first, so that the labels of cut sets are in the order of the whole ZBDD's levels.
+    for wire in ftx.children_first([diagram.target], below):
+        table = labels if wire >> 1 in names else parts
+        table[wire] = len(table)
+
+    def meanings(wires: list[Wire]) -> list[int]:
+        return [labels[wire] if wire in labels else ~(parts[wire] + 1) for wire in wires]
+
+    zbdds = [_kernel.single_set(budget, 1)]
+    for wire in parts:
         module = modules[wire >> 1]
         if primes:
             zbdds.append(_kernel.prime_implicants(module.bdd, module.root ^ wire ^ module.wire))
-            below = [variable ^ sign for variable in module.variables for sign in (0, 1)]
         else:
             zbdds.append(minimal_solutions(module))
-            below = module.variables
-        meanings.append(
-            [known[w] if w in known else known.setdefault(w, meaning(w)) for w in below]
-        )
-    return Family(_kernel.flatten(zbdds, meanings), literals)
+    flat = _kernel.flatten(
+        zbdds, [meanings([diagram.target]), *(meanings(below(w)) for w in parts)]
+    )
+    return Family(flat, [Literal(names[w >> 1], bool(w & 1), values.last(w)) for w in labels])

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import ftx
 from ftx_static import _kernel, orders, rewrites
 from ftx_static.circuit import PARITY, TRUE, Circuit, Wire, translate
+from ftx_static.joint import Joint, Steps
 from ftx_static.modules import expose_modules, find_modules
 from ftx_static.race import race
 
@@ -37,14 +38,14 @@ class Values:
         self[TRUE] = 1.0
 
     def __getitem__(self, wire: Wire) -> list[float]:
-        return self.rows[wire * self.width : (wire + 1) * self.width].tolist()
+        return [min(p, 1.0) for p in self.rows[wire * self.width : (wire + 1) * self.width]]
 
     def __setitem__(self, wire: Wire, value: Any) -> None:
         row = [value] * self.width if isinstance(value, float) else value
         self.rows[wire * self.width : (wire + 1) * self.width] = array("d", row)
 
     def last(self, wire: Wire) -> float:
-        return self.rows[(wire + 1) * self.width - 1]
+        return min(self.rows[(wire + 1) * self.width - 1], 1.0)
 
     def chances(self, wires: Sequence[Wire]) -> list[tuple[float, float]]:
         """At the last time, for the kernel."""
@@ -65,6 +66,7 @@ class Diagram:
         budget: _kernel.Budget,
         watched: Sequence[str] = (),
         certain: Mapping[str, bool] | None = None,
+        laws: Sequence[ftx.JointLaw] = (),
     ) -> None:
         self._budget = budget
         self._order = options["static.order"]
@@ -81,6 +83,8 @@ class Diagram:
         self.wires = {n: w for n, w in zip(names, outputs, strict=True) if w >> 1 in reached}
         self._watched = {wire >> 1 for wire in self.wires.values()}
         self._roots = find_modules(circuit, top) if "modules" in enabled else {top}
+        self.joint = Joint(circuit, laws, reached)
+        self._roots = self.joint.keep_together(self._roots, top)
         self._as_variable: dict[int, Wire] = {}  # a module's wire, or a constant
 
         self.modules: list[Module] = []
@@ -118,8 +122,9 @@ class Diagram:
             ],
         )
         outputs = [root, *(gate for gate in gates[:-1] if gate in self._watched)]
-        candidates = orders.candidates(netlist, self._order)
+        candidates = self.joint.adjust(orders.candidates(netlist, self._order), variables)
         bdd, order = race(netlist, [local[node] for node in outputs], candidates, self._budget)
+        bdd, ordered = self.joint.decouple(bdd, [variables[signal - 1] for signal in order])
         edge = bdd.roots[0]
         self._as_variable[root] = edge if edge <= TRUE else root * 2 + (edge & 1)
         self.modules.append(
@@ -127,17 +132,19 @@ class Diagram:
                 wire=root * 2 + (edge & 1),
                 bdd=bdd,
                 root=edge & ~1,
-                variables=[variables[signal - 1] for signal in order],
+                variables=ordered,
                 outputs=[node * 2 for node in outputs],
                 monotone=_is_monotone(netlist, negated=bool(edge & 1)),
             )
         )
 
-    def evaluate(self, chances: Chances, width: int) -> Values:
-        """One pass over each BDD gives all the times."""
-        values = Values(len(self.circuit), width)
+    def evaluate(self, chances: Chances, width: int, steps: Steps | None = None) -> Values:
+        """One pass over each BDD gives all the times. `steps` is for the joint laws."""
+        values = Values(self.joint.nodes, width)
         for node, name in self.circuit.names.items():
             values[node * 2], values[node * 2 + 1] = chances[name]
+        for wire, pair in self.joint.chances(steps or {}):
+            values[wire], values[wire ^ 1] = pair
         for module in self.modules:
             _kernel.evaluate(module.bdd, values.rows, width, module.variables, module.outputs)
         return values

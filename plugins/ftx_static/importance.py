@@ -36,10 +36,8 @@ class _Effect(NamedTuple):
     difference: float
 
 
-def _ratio(numerator: float, denominator: float) -> float:
-    if denominator:
-        return numerator / denominator + 0.0
-    return math.copysign(math.inf, numerator) if numerator else math.nan
+def share(part: float, whole: float) -> float:
+    return min(part / whole, 1.0) if whole else math.nan
 
 
 def importance(
@@ -50,20 +48,15 @@ def importance(
     wire_of = {name: node * 2 for node, name in diagram.circuit.names.items()}
     effects = _effects(diagram, values)
     any_cut_set, shares = _cut_set_shares(diagram, values) if fussell_vesely else (0.0, {})
-    measures = {}
+    found = {}
     for name, probability in events:
         wire = wire_of.get(name, FALSE)
-        if_true, if_false, difference = effects.get(wire, (top, top, 0.0))
-        share = min(_ratio(shares.get(wire, 0.0), any_cut_set), 1.0)
-        measures[name] = ftx.Importance(
-            birnbaum=difference + 0.0,
-            criticality=_ratio(difference, top) * probability if top else math.nan,
-            diagnostic=min(_ratio(if_true, top) * probability, 1.0) if top else math.nan,
-            fussell_vesely=share if fussell_vesely else None,
-            raw=_ratio(if_true, top),
-            rrw=_ratio(top, if_false),
-        )
-    return measures
+        found[name] = ftx.Importance.of(top, probability, *effects.get(wire, (top, top, 0.0)))
+        if fussell_vesely:
+            found[name] = found[name]._replace(
+                fussell_vesely=share(shares.get(wire, 0.0), any_cut_set)
+            )
+    return found
 
 
 def _effects(diagram: Diagram, values: Values) -> dict[Wire, _Effect]:

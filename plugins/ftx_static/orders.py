@@ -126,6 +126,8 @@ ORDERS: dict[str, Order] = {
 
 def candidates(netlist: Netlist, choice: str) -> list[Order]:
     """The orders worth trying, cheapest to compute first."""
+    if len(netlist.gates) == 1:  # it is symmetric, so any order will do
+        return [lambda netlist: list(range(1, netlist.variables + 1))]
     if choice != "race":
         return [ORDERS[choice]]
     if netlist.variables * netlist.wires > _MOST_FOR_QUADRATIC:

@@ -27,9 +27,7 @@ def race(
     """The BDD of the outputs, and its variables from the top level down."""
 
     def start(heuristic: Order) -> _Runner:
-        order = (
-            heuristic(netlist) if len(netlist.gates) > 1 else list(range(1, netlist.variables + 1))
-        )
+        order = heuristic(netlist)
         levels = [0] * netlist.variables
         for level, variable in enumerate(order):
             levels[variable - 1] = level

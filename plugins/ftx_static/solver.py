@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +11,7 @@ import ftx
 from ftx_static import _kernel, worker
 from ftx_static.circuit import FALSE
 from ftx_static.diagram import Chances, Diagram, Values
+from ftx_static.joint import marginals
 
 _GIGABYTE = 1 << 30
 _SMALLEST_ACCURATE = 1e-300
@@ -19,11 +21,17 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     under = model.bottom_up(request.targets)
     names = [event.name for event in under if isinstance(event, ftx.BasicEvent)]
     varies = len(request.times) > 1 and model.depends_on_time(request.targets)
-    chances = ftx.Evaluator(model, request.times if varies else request.time).probabilities(names)
+    varies |= len(request.times) > 1 and bool(request.joint_laws)
+    evaluator = ftx.Evaluator(model, request.times if varies else request.time)
+    chances = evaluator.probabilities(names)
     for target in request.targets:
-        job = _Job(model, request, target, chances)
+        job = _Job(model, request, target, evaluator, chances)
         with job.doing("the BDD"):
-            yield worker.run(job.result, len(names), job.budget)
+            yield worker.run(
+                job.result,
+                len(names) + sum(len(law.members) for law in request.joint_laws),
+                job.budget,
+            )
 
 
 def _default_memory() -> int:
@@ -37,12 +45,19 @@ class _Job:
     """The work for one target."""
 
     def __init__(
-        self, model: ftx.Model, request: ftx.Request, target: str, chances: Chances
+        self,
+        model: ftx.Model,
+        request: ftx.Request,
+        target: str,
+        evaluator: ftx.Evaluator,
+        chances: Chances,
     ) -> None:
         self._model = model
         self._request = request
         self._target = target
+        self._evaluator = evaluator
         self._chances = chances
+        self._coupled = {name for law in request.joint_laws for name in law.members}
         self._memory = min(request.options["static.memory"] or _default_memory(), 1 << 62)
         self.budget = _kernel.Budget(self._memory)
 
@@ -88,14 +103,18 @@ class _Job:
         if "certain" in request.options["static.rewrites"] and request.measures <= {
             "probability",
             "gates",
+            "joint_laws",
         }:
             for event in events:
                 p, q = self._chances.get(event.name, (None, None))
-                if isinstance(p, float) and 0 in (p, q):
+                if isinstance(p, float) and 0 in (p, q) and event.name not in self._coupled:
                     certain[event.name] = q == 0
+        names = {event.name for event in events}
+        laws = [law for law in request.joint_laws if not names.isdisjoint(law.members)]
         watched = [event.name for event in events if watch and isinstance(event, ftx.Gate)]
-        diagram = Diagram(events, request.options, self.budget, watched, certain)
-        return diagram, diagram.evaluate(self._chances, len(request.times))
+        diagram = Diagram(events, request.options, self.budget, watched, certain, laws)
+        steps = diagram.joint.steps(self._evaluator)
+        return diagram, diagram.evaluate(self._chances, len(request.times), steps)
 
     def _underflow(self, diagram: Diagram, values: Values) -> tuple[ftx.Diagnostic, ...]:
         """Warn of a probability that is too small for a double, rather than pass it off as 0."""
@@ -103,7 +122,11 @@ class _Job:
             return ()
         # With weight 1 on every state that an event can take, only an impossible top is 0.
         weights = {name: ((p > 0) * 1.0, (q > 0) * 1.0) for name, (p, q) in self._chances.items()}
-        possible = diagram.evaluate(weights, values.width)
+        steps = {
+            name: [[((p > 0) * 1.0, (q > 0) * 1.0) for p, q in row] for row in table]
+            for name, table in diagram.joint.steps(self._evaluator).items()
+        }
+        possible = diagram.evaluate(weights, values.width, steps)
         pairs = zip(values[diagram.target], possible[diagram.target], strict=True)
         if not any(p < _SMALLEST_ACCURATE and can for p, can in pairs):
             return ()
@@ -130,6 +153,12 @@ class _Job:
                     diagram, values = self._solve(self._model.bottom_up([gate]), watch=True)
                 known |= {name: ftx.Node(values.last(wire)) for name, wire in diagram.wires.items()}
         leaves = {e.name: ftx.Node(self._last(e)) for e in events if not isinstance(e, ftx.Gate)}
+        now = ftx.Evaluator(self._model, self._request.time)
+        for law in self._request.joint_laws:
+            for name, (p, _) in zip(
+                law.members, marginals(law.chances(law.members, now)), strict=True
+            ):
+                leaves |= {name: ftx.Node(p)} if name in leaves else {}
         return result.replace(gates={gate: known[gate] for gate in gates}, events=leaves)
 
     def _with_cut_sets(self, result: ftx.Result, diagram: Diagram, values: Values) -> ftx.Result:
@@ -168,12 +197,23 @@ class _Job:
     def _with_importance(
         self, result: ftx.Result, events: Sequence[ftx.Event], diagram: Diagram, values: Values
     ) -> ftx.Result:
-        from ftx_static.importance import CONVENTIONS, importance
+        from ftx_static.importance import CONVENTIONS, importance, share
 
+        request = self._request
         basic = [(e.name, self._last(e)) for e in events if isinstance(e, ftx.BasicEvent)]
-        measures = importance(
-            diagram, values, basic, self._request.options["static.fussell_vesely"]
-        )
-        return result.replace(
-            importance=measures, conventions={**result.conventions, **CONVENTIONS}
-        )
+        shares = request.options["static.fussell_vesely"] and not request.joint_laws
+        found = importance(diagram, values, basic, shares)
+        if diagram.joint.laws:
+            from ftx_static.joint_importance import joint_importance
+
+            now = ftx.Evaluator(self._model, request.time)
+            chances = now.probabilities(name for name, _ in basic)
+            found.update(joint_importance(diagram, chances, diagram.joint.steps(now)))
+        if request.event_sets and shares:
+            from ftx_static.cut_sets import family_of
+
+            family = family_of(diagram, values, False, self.budget)
+            for name, part, whole in family.shares(request.event_sets):
+                blank = ftx.Importance(*[math.nan] * len(ftx.Importance._fields))
+                found[name] = blank._replace(fussell_vesely=share(part, whole))
+        return result.replace(importance=found, conventions={**result.conventions, **CONVENTIONS})

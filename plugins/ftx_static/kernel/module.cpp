@@ -10,6 +10,7 @@
 
 #include "builder.hpp"
 #include "families.hpp"
+#include "joint.hpp"
 #include "probability.hpp"
 #include "sifting.hpp"
 #include "unions.hpp"
@@ -67,12 +68,14 @@ NB_MODULE(_kernel, m) {
   nb::class_<Unions>(m, "Unions")
       .def(nb::init<const Diagram&, std::vector<double>>(), nb::keep_alive<1, 2>(), unlocked)
       .def("of_all", &Unions::of_all, unlocked)
+      .def("of_those_touching", &Unions::of_those_touching, unlocked)
       .def("of_those_with", &Unions::of_those_with, unlocked);
 
   m.def("evaluate", &evaluate_any_width);
   m.def("conditionals", [](const Diagram& bdd, const Chances& chances) {
     return Sensitivity(bdd, chances).of_first_root();
   }, unlocked);
+  m.def("decouple", &decouple, unlocked);
   m.def("single_set", &single_set, nb::arg(), nb::arg().none());
   m.def("minimal_solutions", &minimal_solutions, unlocked);
   m.def("prime_implicants", &prime_implicants, unlocked);

@@ -30,6 +30,16 @@ class Unions {
     return chance(part_[family_.roots.at(0) >> 1]);
   }
 
+  // Of the sets that hold any of the marked variables.
+  double of_those_touching(const std::vector<bool>& marked) {
+    restart();
+    family_.bottom_up([&](size_t i, Node node) {
+      Edge high = marked.at(node.level) ? node.high : part_[node.high >> 1];
+      part_[i] = zbdd_.branch(node.level, high, part_[node.low >> 1]);
+    });
+    return chance(part_[family_.roots.at(0) >> 1]);
+  }
+
  private:
   static constexpr size_t kMostKept = 1 << 19;  // variables share work, but memory is slow
 

@@ -1,0 +1,65 @@
+"""Evaluates logic in many states at once, one to a bit."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from operator import and_, or_, xor
+
+from ftx.diagnostics import FtxError
+from ftx.model.elements import Gate, HouseEvent
+from ftx.model.formulas import Formula
+from ftx.model.model import Model
+from ftx.model.terms import fold
+
+
+def _at_least(minimum: int, inputs: Sequence[int]) -> int:
+    counts = [-1] + [0] * min(minimum, len(inputs) + 1)
+    for bits in inputs:
+        for k in range(len(counts) - 1, 0, -1):
+            counts[k] |= counts[k - 1] & bits
+    return counts[-1]
+
+
+def _connect(formula: Formula, inputs: list[int]) -> int:
+    low, high = formula.minimum or 0, formula.maximum or 0
+    match formula.connective:
+        case "and" | "inhibit" | "true":
+            return reduce(and_, inputs, -1)
+        case "or" | "false":
+            return reduce(or_, inputs, 0)
+        case "nand" | "not":
+            return ~reduce(and_, inputs)
+        case "nor":
+            return ~reduce(or_, inputs)
+        case "xor":
+            return reduce(xor, inputs)
+        case "iff":
+            return reduce(lambda a, b: ~(a ^ b), inputs)
+        case "imply":
+            return ~inputs[0] | inputs[1]
+        case "atleast":
+            return _at_least(low, inputs)
+        case "cardinality":
+            return _at_least(low, inputs) & ~_at_least(high + 1, inputs)
+    raise FtxError(f"'{formula.connective}' has no Boolean reading")
+
+
+def truth(model: Model, failed: Mapping[str, int]) -> dict[str, int]:
+    """For each event, the states in which it holds. Bit i of a value in `failed` says whether that
+    basic event has failed in state i. Groups and dependencies are not applied.
+
+    >>> import ftx
+    >>> a, b = ftx.BasicEvent("a"), ftx.BasicEvent("b")
+    >>> bin(ftx.truth(ftx.Model(ftx.Gate("top", a & b)), {"a": 0b1100, "b": 0b1010})["top"])
+    '0b1000'
+    """
+    values: dict[str, int] = {}
+    for event in model.bottom_up():
+        if isinstance(event, Gate):
+            values[event.name] = fold(event.formula, lambda use: values[use.name], _connect)
+        else:
+            values[event.name] = (
+                -event.state if isinstance(event, HouseEvent) else failed.get(event.name, 0)
+            )
+    return values

@@ -1,0 +1,157 @@
+"""Hands the static solver two views of a model: members under joint laws, for every probability;
+and named sub-events, for cut sets and for the sub-events' importance."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import ftx
+from ftx_ccf.expansion import Expansion, dissolved, fresh, subevent_count
+from ftx_ccf.laws import ccf_law, exclusive_law
+
+_OF_CUT_SETS = {"cut_sets": None, "prime_implicants": False, "approximations": False}
+_CONVENTION = (
+    "a member's measures condition on its failure from any cause, "
+    "and a group's on the failure of any member"
+)
+
+
+def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
+    if not request.options["ccf.enabled"]:
+        model = dissolved(model, model.ccf_groups.values())
+    if not (model.ccf_groups or model.exclusive_groups):
+        yield from ftx.solve(model, request)
+        return
+    for target in request.targets:
+        yield _Target(model.subtree([target]), request.replace(targets=(target,))).result()
+
+
+class _Target:
+    def __init__(self, model: ftx.Model, request: ftx.Request) -> None:
+        self._model, self._request = model, request
+        self._reading = request.options["ccf.events"]
+        self._plain = dissolved(model, model.couplings())
+        self._laws: dict[str, ftx.JointLaw] = {}
+        self._law_name: dict[int, str] = {}
+        for group in model.couplings():
+            name = self._law_name[id(group)] = fresh(group.name, model.events, self._laws)
+            if isinstance(group, ftx.CcfGroup):
+                self._laws[name] = ccf_law(group, name, self._reading)
+            elif isinstance(group, ftx.ExclusiveGroup):
+                self._laws[name] = exclusive_law(group, name)
+        self._once = ftx.Request(
+            targets=request.targets, times=(request.time,), options=request.options
+        )
+
+    def result(self) -> ftx.Result:
+        request = self._request
+        laws = tuple(self._laws.values())
+        [result] = ftx.solve(self._plain, request.replace(joint_laws=laws, **_OF_CUT_SETS))
+        if request.cut_sets is not None or request.approximations:
+            result = self._with_cut_sets(result)
+        if request.importance:
+            result = self._with_importance(result)
+        return result.replace(solver="ccf")
+
+    def _with_cut_sets(self, result: ftx.Result) -> ftx.Result:
+        """A set that holds two events which exclude each other is no cut set."""
+        expansion = Expansion(self._model, self._request.options)
+        model = dissolved(expansion.model, expansion.model.exclusive_groups.values())
+        rivals = [group.affects for group in self._model.exclusive_groups.values()]
+        if self._reading == "exclusive":
+            rivals += [
+                model.inputs(m) for group in self._model.ccf_groups.values() for m in group.affects
+            ]
+        if rivals and self._request.prime_implicants:
+            raise ftx.FtxError(
+                "prime implicants are not defined for events that exclude each other"
+            )
+        possible = (ftx.cardinality(0, 1, *names) for names in rivals)
+        top = ftx.Gate(fresh("cut sets", model.events), ftx.all_of(result.target, *possible))
+        request = self._request.replace(
+            targets=(top.name,), times=(result.time,), importance=False, gates=False
+        )
+        [found] = ftx.solve(model.replace(top, tops=[top.name]), request)
+        return result.replace(
+            cut_sets=found.cut_sets,
+            approximations=found.approximations,
+            conventions={**result.conventions, **found.conventions},
+        )
+
+    def _with_importance(self, result: ftx.Result) -> ftx.Result:
+        options, model = self._request.options, self._model
+        found = dict(result.importance or {})
+        notes = []
+        large = [
+            g for g in model.ccf_groups.values() if subevent_count(g) > options["ccf.sub_events"]
+        ]
+        if large:
+            notes.append(
+                f"CCF group {large[0].name!r} has too many sub-events to give each its importance"
+            )
+        elif self._reading == "exclusive":
+            found |= self._exclusive_subevents(result.probability or 0.0)
+        elif model.ccf_groups:
+            found = self._independent_subevents(found)
+        if options["static.fussell_vesely"] and any(
+            m.fussell_vesely is None for m in found.values()
+        ):
+            found = {name: m._replace(fussell_vesely=math.nan) for name, m in found.items()}
+            notes.append(
+                "Fussell-Vesely is not computed, as it needs named, independent sub-events"
+            )
+        return result.replace(
+            importance=found,
+            conventions={**result.conventions, "groups": _CONVENTION},
+            warnings=(*result.warnings, *map(ftx.Diagnostic, notes)),
+        )
+
+    def _independent_subevents(self, found: dict[str, ftx.Importance]) -> dict[str, ftx.Importance]:
+        """The expanded tree also gives Fussell-Vesely: for a member or a group, that of the cut
+        sets with any of its sub-events."""
+        expansion = Expansion(self._model, self._request.options)
+        exclusive = list(self._model.exclusive_groups.values())
+        model = dissolved(expansion.model, expansion.model.exclusive_groups.values())
+        sets: dict[str, list[str]] = {}
+        for name, (group, members) in expansion.subevents.items():
+            for owner in (*members, self._law_name[id(group)]):
+                sets.setdefault(owner, []).append(name)
+        laws = tuple(self._laws[self._law_name[id(group)]] for group in exclusive)
+        request = self._once.replace(
+            importance=True, joint_laws=laws, event_sets={} if laws else sets
+        )
+        expanded = ftx.solve(model, request)[0].importance or {}
+        for name, measures in expanded.items():
+            known = found.get(name)
+            found[name] = (
+                measures
+                if known is None
+                else known._replace(fussell_vesely=measures.fussell_vesely)
+            )
+        return found
+
+    def _exclusive_subevents(self, top: float) -> dict[str, ftx.Importance]:
+        """Given a sub-event, its members have failed and the others are a smaller group."""
+        expansion = Expansion(self._model, self._request.options)
+        used = {event.name for event in expansion.model.bottom_up(self._request.targets)}
+        chances = ftx.Evaluator(expansion.model, self._request.time).probabilities(
+            used & expansion.subevents.keys()
+        )
+        found = {}
+        for name, (group, members) in expansion.subevents.items():
+            if name not in used:
+                continue
+            law = self._laws[self._law_name[id(group)]]
+            rest = tuple(member for member in law.members if member not in members)
+            laws = [other for other in self._laws.values() if other is not law]
+            laws += [law._replace(members=rest, most=len(rest))] * bool(rest)
+            model = self._plain.with_values(dict.fromkeys(members, 1))
+            if_true = (
+                ftx.solve(model, self._once.replace(joint_laws=tuple(laws)))[0].probability or 0.0
+            )
+            p, q = chances[name]
+            without = top - p * if_true
+            if_false = (without if without > 1e-14 * top else 0.0) / q if q else math.nan
+            found[name] = ftx.Importance.of(top, p, if_true, if_false)
+        return found

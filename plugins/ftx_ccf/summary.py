@@ -1,0 +1,37 @@
+"""What a reader of a result needs to know about its CCF groups."""
+
+from __future__ import annotations
+
+import math
+
+import ftx
+from ftx_ccf.factors import subevent_probabilities
+
+_READINGS = {
+    "independent": "all sub-events are independent, as in Open-PSA",
+    "exclusive": "sub-events that share a member exclude each other; disjoint ones are independent",
+}
+
+
+def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
+    groups = [e for e in model.elements_under([result.target]) if isinstance(e, ftx.CcfGroup)]
+    if not groups:
+        return result
+    if not request.options["ccf.enabled"]:
+        note = "common causes are turned off: each member fails independently, with the total"
+        return result.replace(conventions={**result.conventions, "ccf": note})
+    ftx.Evaluator(model, request.times if len(request.times) > 1 else request.time).check(groups)
+    evaluator = ftx.Evaluator(model, request.time)
+    rows = [
+        (group.name, group.model, k, math.comb(len(group.members), k), q)
+        for group in groups
+        for k, q in enumerate(subevent_probabilities(group, evaluator), 1)
+        if group.model != "beta" or k in (1, len(group.members))
+    ]
+    models = "; ".join(ftx.CCF_MODELS[name] for name in dict.fromkeys(g.model for g in groups))
+    table = ftx.Table("Common-cause sub-events", ("group", "model", "k", "count", "Qk"), rows, 12)
+    conventions = {"ccf": _READINGS[request.options["ccf.events"]], "ccf_models": models}
+    return result.replace(
+        conventions={**result.conventions, **conventions},
+        tables={**(result.tables or {}), "ccf": table},
+    )

@@ -1,0 +1,64 @@
+"""`ftx redundancy`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import ftx
+from ftx import cli
+from ftx_dependent.redundancy import existing_copies, with_copies
+
+
+@click.command("redundancy")
+@click.option("--event", required=True, metavar="E", help="The basic event to copy.")
+@click.option(
+    "--up-to", required=True, type=click.IntRange(1, 1000), metavar="N", help="The most copies."
+)
+@cli.top_flag
+@cli.time_flag
+@cli.set_flag
+@click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one.")
+@cli.json_flag
+@cli.model_arguments
+def command(
+    model: ftx.Model, event: str, up_to: int, as_json: bool, set: dict[str, str], **question: Any
+) -> None:
+    """Solve the model with 1 to N parallel copies of an event, each with its dependencies.
+
+    The best count is the one with the lowest probability of the first top.
+    """
+    model = model.with_values(set)
+    replaced = existing_copies(model, event)
+    with cli.progress("Solving"):
+        analyses = [
+            ftx.analyze(with_copies(model, event, n), **question) for n in range(1, up_to + 1)
+        ]
+    warnings = list(dict.fromkeys([*model.warnings, *(w for a in analyses for w in a.warnings)]))
+    cli.warn(warnings)
+    risks = [a[0].frequency if a[0].probability is None else a[0].probability for a in analyses]
+    lowest = min(risk or 0.0 for risk in risks)
+    best = next(n for n, risk in enumerate(risks, 1) if (risk or 0.0) <= lowest * (1 + 1e-12))
+    if as_json:
+        counts = [
+            {"count": n, "results": a.to_dict()["results"]} for n, a in enumerate(analyses, 1)
+        ]
+        facts = {"event": event, "replaces": replaced, "best": best, "counts": counts}
+        cli.print_json({"schema": 1, "warnings": list(map(str, warnings)), **facts})
+        return
+    headings = [
+        f"{'F' if r.probability is None else 'P'}({r.target})"
+        + ("" if all(a[i].exact for a in analyses) else ", approximate")
+        for i, r in enumerate(analyses[0])
+    ]
+    rows = [
+        [
+            n,
+            *(r.frequency if r.probability is None else r.probability for r in a),
+            "best" * (n == best),
+        ]
+        for n, a in enumerate(analyses, 1)
+    ]
+    title = f"Parallel copies in place of {', '.join(replaced)}"
+    click.echo(ftx.Table(title, ["copies", *headings, ""], rows, 12).as_text())

@@ -1,0 +1,108 @@
+"""A model with n parallel copies of one basic event."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import ftx
+
+
+def _role(model: ftx.Model, name: str) -> Any:
+    """Everything about an event but its name."""
+    event = model.basic_events[name]
+    places = [
+        (id(term), term.connective in ("and", "or"))
+        for gate in model.gates.values()
+        if name in model.inputs(gate.name)
+        for term in ftx.subterms(gate.formula)
+        if ftx.Reference(name) in term.arguments
+    ]
+    dependencies = model.dependencies.values()
+    causes = [(d.dependents, d.probability) for d in dependencies if d.trigger.name == name]
+    effects = [d.name for d in dependencies if name in d.affects]
+    users = [gate for gate in model.gates if name in model.inputs(gate)]
+    return (
+        (event.probability, event.frequency, event.mttr),
+        places,
+        causes,
+        effects,
+        users,
+        model.group_of(name),
+    )
+
+
+def existing_copies(model: ftx.Model, name: str) -> list[str]:
+    """The event, and those that already stand in parallel with it and are in every way like it."""
+    if not isinstance(model.event(name), ftx.BasicEvent):
+        raise ftx.FtxError(
+            f"{name!r} is a {model.event(name).kind}; only a basic event can be copied"
+        )
+    role = _role(model, name)
+    if all(junction for _, junction in role[1]):
+        for gate in role[4]:
+            for term in ftx.subterms(model.gates[gate].formula):
+                names = [a.name for a in term.arguments if isinstance(a, ftx.Reference)]
+                if term.connective == "and" and name in names:
+                    alike = (
+                        n for n in names if n in model.basic_events and _role(model, n) == role
+                    )
+                    return list(dict.fromkeys([name, *alike]))
+    return [name]
+
+
+def with_copies(model: ftx.Model, name: str, count: int) -> ftx.Model:
+    """Each copy triggers dependencies of its own, and is a dependent wherever the event is.
+
+    The logic needs all copies to fail; but a gate that only triggers dependencies needs any.
+    Where the model has copies already, their places show which.
+    """
+    old = existing_copies(model, name)
+    mark = "#"
+    while any(event.startswith(f"{name} {mark}") for event in model.events):
+        mark += "#"
+    new = [f"{name} {mark}{i}" for i in range(1, count + 1)]
+    functional = {event.name for event in model.bottom_up(model.tops)}
+
+    def spliced(items: Any) -> list[Any]:
+        rest = [item for item in items if getattr(item, "name", None) not in old]
+        return rest if len(rest) == len(items) else [*rest, *new]
+
+    def rewritten(gate: ftx.Gate) -> Any:
+        if len(old) > 1:
+            return ftx.fold(
+                gate.formula, lambda use: use, lambda t, parts: t.with_arguments(spliced(parts))
+            )
+        bank = ftx.Formula("and" if gate.name in functional else "or", new)
+        return ftx.substitute(gate.formula, lambda use: bank if use.name == name else use)
+
+    event, group = model.basic_events[name], model.group_of(name)
+    if isinstance(group, ftx.CcfGroup):
+        event = event.replace(probability=group.total)  # a lone copy has no group
+    elements: list[ftx.Element] = [event.replace(name=copy) for copy in new]
+    for element in model.elements():
+        if isinstance(element, ftx.Gate):
+            elements.append(element.replace(formula=rewritten(element)))
+        elif isinstance(element, ftx.Dependency):
+            element = element.replace(dependents=spliced(element.dependents))
+            if element.trigger.name == name:
+                elements += [element.replace(name=f"{element.name} ({c})", trigger=c) for c in new]
+            elif element.trigger.name not in old:
+                elements.append(element)
+        elif isinstance(element, ftx.Coupling) and name in element.affects:
+            elements += _regrouped(element, spliced)
+        elif not (isinstance(element, ftx.BasicEvent) and element.name in old):
+            elements.append(element)
+    if gone := set(old) & set(model.tops):
+        raise ftx.FtxError(f"{min(gone)!r} is a top; put it under a gate")
+    return model.with_elements(elements, tops=model.tops, warnings=())
+
+
+def _regrouped(group: ftx.Coupling, spliced: Any) -> list[ftx.Element]:
+    if not (isinstance(group, ftx.CcfGroup) and group.model == "beta"):
+        message = (
+            f"the event is in the {group.kind} {group.name!r}, and only a beta factor holds for "
+            "any size"
+        )
+        raise ftx.FtxError(ftx.Diagnostic(message, group.source))
+    members = spliced(group.members)
+    return [group.replace(members=members)] if len(members) > 1 else []
