@@ -25,6 +25,8 @@ from ftx.loading import load, loads
 from ftx.lowering import lower
 from ftx.model.couplings import CCF_MODELS, CcfGroup, Coupling, Dependency, ExclusiveGroup
 from ftx.model.draft import Draft
+from ftx.model.dynamic_elements import Mutex, RateRule, Restriction, SequenceEnforcer
+from ftx.model.dynamics import Dynamics, Lifetime, Shock
 from ftx.model.elements import (
     Attribute,
     BasicEvent,
@@ -39,6 +41,7 @@ from ftx.model.elements import (
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import (
     TIME,
+    UNSET,
     Expression,
     Operation,
     ParameterReference,
@@ -47,10 +50,11 @@ from ftx.model.expressions import (
     glm,
     latent,
     lognormal,
+    lognormal_life,
     periodic_test,
     weibull,
 )
-from ftx.model.features import FEATURES, RAM_FEATURES, STATIC_FEATURES
+from ftx.model.features import DYNAMIC_FEATURES, FEATURES, RAM_FEATURES, STATIC_FEATURES
 from ftx.model.formulas import Connective, Formula, Reference, all_of, any_of, atleast, cardinality
 from ftx.model.model import Model
 from ftx.model.operators import OPERATOR_NAMES
@@ -69,11 +73,13 @@ __version__ = "0.1.0"
 
 __all__ = [
     "CCF_MODELS",
+    "DYNAMIC_FEATURES",
     "FEATURES",
     "OPERATOR_NAMES",
     "RAM_FEATURES",
     "STATIC_FEATURES",
     "TIME",
+    "UNSET",
     "Analysis",
     "Attribute",
     "BasicEvent",
@@ -90,6 +96,7 @@ __all__ = [
     "Details",
     "Diagnostic",
     "Draft",
+    "Dynamics",
     "Element",
     "Evaluator",
     "Event",
@@ -104,9 +111,11 @@ __all__ = [
     "Importance",
     "InputFile",
     "JointLaw",
+    "Lifetime",
     "LimitError",
     "Model",
     "ModelError",
+    "Mutex",
     "Node",
     "Operation",
     "Option",
@@ -115,11 +124,15 @@ __all__ = [
     "ParameterReference",
     "PluginError",
     "Point",
+    "RateRule",
     "Reference",
     "Registry",
     "Request",
+    "Restriction",
     "Result",
     "Review",
+    "SequenceEnforcer",
+    "Shock",
     "Solver",
     "Source",
     "Table",
@@ -145,6 +158,7 @@ __all__ = [
     "load",
     "loads",
     "lognormal",
+    "lognormal_life",
     "lower",
     "open_atomic",
     "parse_boolean",

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping
 from numbers import Integral, Real
 
@@ -29,6 +28,9 @@ def analyze(
     approximations: bool = False,
     importance: bool = False,
     gates: bool = False,
+    measure: str = "state",
+    mttf: bool = False,
+    seed: int = 0,
     options: Mapping[str, object] | None = None,
 ) -> Analysis:
     """Solve a model, or a gate with all that is under it. The arguments are the flags of
@@ -48,6 +50,8 @@ def analyze(
         raise FtxError(f"analyze takes a model or a gate, not {model!r}; ftx.load reads a file")
     if cutoff is not None and not (isinstance(cutoff, Real) and 0 <= cutoff <= 1):
         raise FtxError(f"the cut-off must be a probability from 0 to 1, not {cutoff!r}")
+    if measure not in ("state", "first-failure"):
+        raise FtxError(f"the measure is 'state' or 'first-failure', not {measure!r}")
     if cut_sets is None and (prime_implicants or cutoff is not None or max_order is not None):
         cut_sets = 0
     targets = _targets(model, top)
@@ -65,6 +69,9 @@ def analyze(
         approximations=approximations,
         importance=importance,
         gates=gates,
+        measure=measure,
+        mttf=mttf,
+        seed=_count("the seed", seed) or 0,
         options=plugins().parse_options(options),
     )
     results = []
@@ -129,6 +136,6 @@ def _times(
     if not times:
         raise FtxError("the list of times is empty")
     for value in times:
-        if not isinstance(value, Real) or not 0 <= float(value) < math.inf:
-            raise FtxError(f"a time must be a finite number, 0 or more, not {value!r}")
+        if not isinstance(value, Real) or not float(value) >= 0:
+            raise FtxError(f"a time must be a number, 0 or more, not {value!r}")
     return tuple(map(float, times)), []

@@ -27,7 +27,8 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
     for result in analysis:
         yield _headline(result)
         if result.curve and len(result.curve) > 1:
-            yield _columns(f"Curve of {result.target}", Point._fields, result.curve)
+            points = [(*point[:3], _span(point.bounds)) for point in result.curve]
+            yield _columns(f"Curve of {result.target}", Point._fields, points)
         if result.gates:
             yield _nodes(f"Gates under {result.target}", "gate", result.gates)
         if result.events:
@@ -45,16 +46,27 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
         )
 
 
+def _span(bounds: tuple[float, float] | None) -> str | None:
+    return bounds and " to ".join(format_cell(float(bound), _DIGITS) for bound in bounds)
+
+
 def _headline(result: Result) -> Table:
     standing = "exact" if result.exact else "approximate"
-    values = {"probability": result.probability, "frequency": result.frequency, "mttr": result.mttr}
+    values = {
+        "probability": result.probability,
+        "frequency": result.frequency,
+        "mttf": result.mttf,
+        "mttr": result.mttr,
+    }
     rows: list[tuple[Cell, Cell]] = [
         (name, f"{format_cell(float(value), _DIGITS)} ({standing})")
         for name, value in values.items()
         if value is not None
     ]
-    if result.bounds:
-        rows.append(("bounds", " to ".join(format_cell(b, _DIGITS) for b in result.bounds)))
+    for name, bounds in (("bounds", result.bounds), ("mttf bounds", result.mttf_bounds)):
+        rows += [(name, _span(bounds))] if bounds else []
+    if result.markov:
+        rows.append(("markov", ", ".join(f"{name}: {n:,}" for name, n in result.markov.items())))
     for name, value in (result.approximations or {}).items():
         rows.append((name.replace("_", " "), f"{format_cell(value, _DIGITS)} (approximate)"))
     rows += [("time", float(result.time)), ("solver", result.solver)]

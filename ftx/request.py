@@ -16,11 +16,13 @@ class JointLaw(NamedTuple):
 
     `chances(order, evaluator)[i][j]` is the probability and the complement of `order[i]` given j
     failures before it, for j below `most` and up to i. After `most` failures there are no more.
+    With no `most`, the chance depends on just which have failed: j has a bit for each, the
+    earliest highest.
     """
 
     name: str
     members: tuple[str, ...]
-    most: int
+    most: int | None
     chances: Callable[[Sequence[str], Evaluator], Sequence[Sequence[tuple[Any, Any]]]]
 
 
@@ -38,6 +40,10 @@ class Request:
     approximations: bool = False
     importance: bool = False
     gates: bool = False
+    measure: str = "state"
+    """Whether the target holds at each time ("state"), or has held by then ("first-failure")."""
+    mttf: bool = False
+    seed: int = 0
     joint_laws: tuple[JointLaw, ...] = ()
     """These take the place of their members' own probabilities. Importance then covers each
     member, and each law by its name as the event that some member fails."""
@@ -58,10 +64,12 @@ class Request:
             "approximations",
             "importance",
             "gates",
+            "mttf",
             "joint_laws",
             "event_sets",
         )
         wanted = {"probability", *(flag for flag in flags if getattr(self, flag))}
+        wanted |= {"first_failure"} if self.measure == "first-failure" else set()
         return frozenset(wanted if self.cut_sets is None else {*wanted, "cut_sets"})
 
     def replace(self, **changes: Any) -> Request:

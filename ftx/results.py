@@ -38,6 +38,7 @@ class Point(NamedTuple):
     time: float
     probability: float | None
     frequency: float | None = None
+    bounds: tuple[float, float] | None = None
 
 
 class Node(NamedTuple):
@@ -142,7 +143,11 @@ class Result:
     curve: Sequence[Point] | None = None
     bounds: tuple[float, float] | None = None
     frequency: float | None = None
+    mttf: float | None = None
+    mttf_bounds: tuple[float, float] | None = None
     mttr: float | None = None
+    markov: Mapping[str, int] | None = None
+    """The size of the chains that were solved: `states`, `transitions`, `absorbing`, `chains`."""
     approximations: Mapping[str, float] | None = None
     cut_sets: CutSets | None = None
     importance: Mapping[str, Importance] | None = None

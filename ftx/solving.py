@@ -14,14 +14,15 @@ from ftx.request import Request
 from ftx.results import Point, Result
 
 
-def objection(solver: Solver, model: Model, request: Request) -> str | None:
-    """Why a solver cannot take this request, or `None` if it can."""
+def objection(solver: Solver, model: Model, request: Request, ask: bool = True) -> str | None:
+    """Why a solver cannot take this request, or `None` if it can. Asking the solver itself may
+    be costly."""
     if lacking := beyond_reach(model, solver.features):
         return f"it cannot solve {' or '.join(FEATURES[f] for f in sorted(lacking))}"
     if missing := request.measures - solver.measures:
         return f"it does not compute {', '.join(sorted(missing)).replace('_', ' ')}"
     with plugins().blame(solver):
-        return solver.declines(model, request) if solver.declines else None
+        return solver.declines(model, request) if solver.declines and ask else None
 
 
 def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[str, str]]:
@@ -29,7 +30,7 @@ def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[s
     chosen = None
     reasons = {}
     for solver in sorted(plugins().solvers.values(), key=lambda s: -(s.priority or 0)):
-        if reason := objection(solver, model, request):
+        if reason := objection(solver, model, request, ask=chosen is None):
             reasons[solver.name] = reason
         elif solver.priority is None:
             reasons[solver.name] = "it runs only when named with --solver"
@@ -58,7 +59,7 @@ def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], t
     if not model.features:
         return {model.features: tuple(targets)}
     under: dict[str, frozenset[str]] = {}
-    if model.couplings():
+    if model.couplings() or model.standby.users:
         for target in targets:
             elements = model.elements_under([target])
             under[target] = frozenset(f for element in elements for f in features_of(element))
@@ -108,7 +109,7 @@ def _breach(results: Sequence[Result], request: Request) -> str | None:
         for probability in (result.probability, *(point.probability for point in curve)):
             if probability is not None and not 0 <= probability <= 1:
                 return f"gave {result.target!r} the probability {probability}, outside [0, 1]"
-        for part in sorted(request.measures & {"cut_sets", "importance", "gates"}):
+        for part in sorted(request.measures & {"cut_sets", "importance", "gates", "mttf"}):
             if getattr(result, part) is None:
                 return f"gave no {part.replace('_', ' ')} for {result.target!r}"
     return None

@@ -58,10 +58,18 @@ def _take_stock(model: Model, written: Model, conversion: Conversion) -> None:
     kept = []
     for element in model.elements():
         other = others.get(key_of(element))
-        if other is None or type(other) is not type(element):
+        if other is not None and type(other) is not type(element):
+            conversion.rewrite(element, f"it is a {other.kind}")
+            continue
+        if other is None:
             conversion.drop(element, "the format keeps no element of this name")
             continue
         kept.append(element)
+        if (
+            getattr(element, "dormancy", None) is not None
+            and getattr(other, "dormancy", None) is None
+        ):
+            conversion.drop(element, "its dormancy")
         for field in ("label", "attributes"):
             if getattr(element, field) and getattr(element, field) != getattr(other, field):
                 conversion.drop(element, f"its {field}")

@@ -221,7 +221,7 @@ def test_beyond_the_named_sub_events():
 def test_totals_and_factors_that_vary_with_time(reading):
     group = CcfGroup("G", "beta", ["a", "b"], ftx.exponential(1e-3), [ftx.TIME / 1000])
     model, options = Model(Gate("top", ftx.all_of("a", "b")), group), {"ccf.events": reading}
-    for time, probability, _ in ftx.analyze(model, time=[0, 100, 1000], options=options).curve:
+    for time, probability, *_ in ftx.analyze(model, time=[0, 100, 1000], options=options).curve:
         total, beta = -math.expm1(-1e-3 * time), time / 1000
         single, shared = (1 - beta) * total, beta * total
         assert probability == close(shared + single**2 * (1 - shared * (reading == "independent")))

@@ -90,7 +90,7 @@ def test_operator(expression, expected):
 def test_every_operator_is_tested_and_survives_being_written():
     laws = [ftx.exponential(1), ftx.glm(0, 1, 1), ftx.weibull(1, 2), ftx.periodic_test(1, 2)]
     expressions = [expression for expression, _ in VALUES] + laws
-    own = [ftx.active(1, 2), ftx.latent(1, 2)]
+    own = [ftx.active(1, 2), ftx.latent(1, 2), ftx.lognormal_life(1, 2), ftx.UNSET]
     assert {t.operator for e in expressions + own for t in ftx.subterms(e)} == ftx.OPERATOR_NAMES
     model = Model(*(ftx.Parameter(f"p{i}", e) for i, e in enumerate(expressions)))
     assert ftx.loads(ftx.convert(model, "openpsa").content) == model
@@ -104,6 +104,7 @@ def test_laws_keep_both_sides_accurate(time):
     assert chances(ftx.exponential(3e-3), time) == exactly(1 - mpmath.exp(-rate * t))
     assert chances(1 - op("exp", -3e-3 * TIME), time) == exactly(1 - mpmath.exp(-rate * t))
     assert chances(ftx.weibull(2000, 1.5), time) == exactly(1 - mpmath.exp(-((t / 2000) ** 1.5)))
+    assert chances(ftx.lognormal_life(5, 2), time) == exactly(mpmath.ncdf((mpmath.log(t) - 5) / 2))
     total = rate + repair
     glm = rate / total - (rate - demand * total) / total * mpmath.exp(-total * t)
     assert chances(ftx.glm(1e-20, 3e-3, 1e-30), time) == exactly(glm)

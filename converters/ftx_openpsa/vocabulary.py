@@ -15,9 +15,11 @@ TAG_OF_KIND = {kind: tag for tag, kind in EVENT_TAGS.items()} | {
 }
 
 OWN_LAWS = frozenset({"active", "latent"})  # MEF lacks them, so they are written out
+NO_SPELLING = frozenset({"lognormal_life", "unset"})
 _SPELLING = {"glm": "GLM", "weibull": "Weibull", "time": "system-mission-time"}
 TAG_OF_OPERATOR = {
-    n: _SPELLING.get(n, n.replace("_", "-")) for n in sorted(ftx.OPERATOR_NAMES - OWN_LAWS)
+    n: _SPELLING.get(n, n.replace("_", "-"))
+    for n in sorted(ftx.OPERATOR_NAMES - OWN_LAWS - NO_SPELLING)
 }
 OPERATOR_OF_TAG = {tag: name for name, tag in TAG_OF_OPERATOR.items()}
 

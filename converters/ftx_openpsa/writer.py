@@ -242,6 +242,14 @@ class _Writer:
         if not isinstance(expression, ftx.Operation):
             etree.SubElement(parent, type(expression).__name__, value=repr(expression).lower())
             return []
+        if expression.operator in vocabulary.NO_SPELLING:
+            evaluator = ftx.Evaluator(self._model, self._model.default_time)
+            if expression == ftx.UNSET and self._element is not None:
+                evaluator.value(self._element.name)  # raises, and says how to give it a value
+            self._conversion.lose(
+                self._element, "MEF has no such law, so it gets its value at the mission time"
+            )
+            return [(parent, evaluator.value(expression))]
         if self._dialect == "scram" and len(expression.arguments) == 1:
             [only] = expression.arguments
             if expression.operator in ("add", "sub", "mul", "div", "min", "max", "mean"):

@@ -34,7 +34,12 @@ SECTIONS = {
     "gates": Section(ftx.Gate, {"formula": "formula"}, ("formula",)),
     "basic_events": Section(
         ftx.BasicEvent,
-        {"probability": "expression", "frequency": "expression", "mttr": "expression"},
+        {
+            "probability": "expression",
+            "frequency": "expression",
+            "mttr": "expression",
+            "dormancy": "expression",
+        },
     ),
     "house_events": Section(ftx.HouseEvent, {"state": "boolean"}, ("state",)),
     "parameters": Section(ftx.Parameter, {"value": "expression", "unit": "text"}, ("value",)),
@@ -48,6 +53,13 @@ SECTIONS = {
         ftx.Dependency,
         {"trigger": "text", "dependents": "names", "probability": "expression"},
         ("trigger", "dependents"),
+    ),
+    "sequence_enforcers": Section(ftx.SequenceEnforcer, {"members": "names"}, ("members",)),
+    "mutexes": Section(ftx.Mutex, {"members": "names"}, ("members",)),
+    "rate_rules": Section(
+        ftx.RateRule,
+        {"condition": "formula", "events": "names", "rate": "expression", "factor": "expression"},
+        ("condition", "events"),
     ),
 }
 

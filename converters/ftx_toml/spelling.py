@@ -14,6 +14,7 @@ DEFAULTS: dict[str, tuple[int, tuple[ftx.Expression, ...]]] = {
     "exponential": (2, (ftx.TIME,)),
     "glm": (4, (ftx.TIME,)),
     "weibull": (4, (0, ftx.TIME)),
+    "lognormal_life": (3, (ftx.TIME,)),
     "latent": (3, (0,)),
 }
 """For an operator: its number of arguments, and the last ones, which may be left out."""
@@ -61,7 +62,9 @@ def spell_expression(expression: ftx.Expression) -> str:
 
     def leaf(value: Any) -> Text:
         if isinstance(value, ftx.ParameterReference):
-            return _name(value.name, PARAMETER_NAME, "true false time pi") + unit(value), _ATOM
+            return _name(value.name, PARAMETER_NAME, "true false time pi unset") + unit(
+                value
+            ), _ATOM
         text = repr(value).lower()
         return text, _SIGNED if text.startswith("-") else _ATOM
 

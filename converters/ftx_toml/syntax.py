@@ -110,7 +110,7 @@ class _Expressions(lark.Transformer[lark.Token, Any]):
         unit = None if unit is None else _unquote(unit)
         if token.type == "QUOTED":
             return ftx.ParameterReference(_unquote(token), unit)
-        if token in ("time", "pi"):
+        if token in ("time", "pi", "unset"):
             return ftx.Operation(str(token), (), unit)
         if token in ("true", "false"):
             return bool(token == "true")

@@ -3,6 +3,7 @@
 from ftx.cli.arguments import (
     NUMBERS,
     json_flag,
+    measure_flag,
     model_arguments,
     option_flag,
     refuse_input,
@@ -15,6 +16,7 @@ from ftx.cli.output import print_json, progress, show, warn
 __all__ = [
     "NUMBERS",
     "json_flag",
+    "measure_flag",
     "model_arguments",
     "option_flag",
     "print_json",

@@ -23,6 +23,9 @@ from ftx import cli
 @click.option("--approximations", is_flag=True, help="Add the rare-event and min-cut values.")
 @click.option("--importance", is_flag=True, help="Add six importance measures of every event.")
 @click.option("--gates", is_flag=True, help="Add the values of every gate and event.")
+@click.option("--mttf", is_flag=True, help="Add the mean time to the first failure.")
+@cli.measure_flag
+@click.option("--seed", type=int, default=0, metavar="S", help="For simulation. Default: 0.")
 @cli.json_flag
 @cli.model_arguments
 def command(model: ftx.Model, as_json: bool, cut_sets_csv: str | None, **question: Any) -> None:

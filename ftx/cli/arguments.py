@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from functools import wraps
@@ -19,6 +20,12 @@ def _numbers(text: str) -> list[float]:
 
 NUMBERS = click.types.FuncParamType(_numbers)
 """The type of a flag that takes numbers separated by commas."""
+
+
+def _times(text: str) -> list[float]:
+    return [
+        math.inf if part.strip() == "inf" else ftx.parse_number(part) for part in text.split(",")
+    ]
 
 
 def _assignments(split: Callable[[str], tuple[str, str, str]]) -> Callable[..., dict[str, str]]:
@@ -56,11 +63,17 @@ top_flag = click.option(
 )
 time_flag = click.option(
     "--time",
-    type=NUMBERS,
+    type=_times,
     multiple=True,
     callback=lambda _context, _flag, lists: [time for times in lists for time in times] or None,
     metavar="T[,T...]",
-    help="Mission time, or several. Default: the model's, else 8760.",
+    help="Mission time, or several; inf is the long run. Default: the model's, else 8760.",
+)
+measure_flag = click.option(
+    "--measure",
+    type=click.Choice(["state", "first-failure"]),
+    default="state",
+    help="Whether the top holds at the time (the default), or has held by then.",
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 

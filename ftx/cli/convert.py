@@ -12,6 +12,7 @@ from ftx import cli
 @click.option("-o", "--output", required=True, metavar="OUT", help="The file to write.")
 @click.option("--to", metavar="FORMAT", help="The format to write. Default: by OUT's suffix.")
 @click.option("--lossy", is_flag=True, help="Write even if some meaning is lost.")
+@cli.set_flag
 @cli.json_flag
 @cli.model_arguments
 def command(
@@ -20,9 +21,10 @@ def command(
     output: str,
     to: str | None,
     lossy: bool,
+    set: dict[str, str],
     as_json: bool,
 ) -> None:
     """Write a model in another format, check it by reading it back, and say what became of it."""
     with cli.progress("Converting"):
-        conversion = ftx.save(model, output, to, lossy=lossy, options=options)
+        conversion = ftx.save(model.with_values(set), output, to, lossy=lossy, options=options)
     cli.show(conversion, as_json)

@@ -7,13 +7,14 @@ from contextlib import suppress
 
 from ftx.comparison import sampling
 from ftx.comparison.data import changed_data
+from ftx.comparison.dynamic import changed_dynamics, side_gates, with_conditions_named
 from ftx.comparison.miter import EVENT, Miter, equal_gates, smallest_witnesses
-from ftx.comparison.outcome import Comparison, TopComparison
+from ftx.comparison.outcome import Change, Comparison, TopComparison
 from ftx.descriptors import Options
 from ftx.diagnostics import Diagnostic, FtxError, LimitError
 from ftx.lowering import lower
 from ftx.model.elements import Gate
-from ftx.model.features import FEATURES
+from ftx.model.features import DYNAMIC_FEATURES, FEATURES
 from ftx.model.formulas import Formula
 from ftx.model.model import Model
 from ftx.model.truth import truth
@@ -31,6 +32,18 @@ def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
         dict(zip(old.tops, new.tops, strict=True)) for old, new in zip((a, b), models, strict=True)
     ]
     tops = [[stand_ins[side][pair[side]] for pair in pairs] for side in (0, 1)]
+    changes: list[Change] = []
+    if (a.features | b.features) & DYNAMIC_FEATURES:
+        changes += changed_dynamics(models[0], tops[0], models[1], tops[1])
+        beside = [side_gates(model, names) for model, names in zip(models, tops, strict=True)]
+        for name in dict.fromkeys([*beside[0], *beside[1]]):
+            if not all(name in model.gates for model in models):
+                changes.append(
+                    Change(name, "gate", *("acts" if name in side else None for side in beside))
+                )
+            elif (name, name) not in pairs:
+                pairs.append((name, name))
+                tops = [[*names, name] for names in tops]
     proved: set[str] = set()
     with suppress(LimitError):
         proved = equal_gates(models, tops, options)
@@ -42,10 +55,10 @@ def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
     ]
     # A model of data alone has no tops, and then all of its events count.
     scope = tops if a.tops or b.tops else [list(model.events) for model in models]
-    changes = list(changed_data(models[0], scope[0], models[1], scope[1]))
+    changes += changed_data(models[0], scope[0], models[1], scope[1])
     warnings: list[Diagnostic] = []
     for i, (top, (in_a, in_b)) in enumerate(zip(found, pairs, strict=True)):
-        if explain and (changes or top.same_function is False):
+        if explain and in_a in a.tops and (changes or top.same_function is False):
             found[i] = top._replace(
                 probability_a=_probability(a, in_a, options, warnings),
                 probability_b=_probability(b, in_b, options, warnings),
@@ -55,6 +68,8 @@ def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
 
 def _comparable(a: Model, b: Model, options: Options) -> list[Model]:
     """Groups that both models have are compared as data. Other couplings become logic."""
+    if (a.features | b.features) & DYNAMIC_FEATURES:
+        return [with_conditions_named(a), with_conditions_named(b)]
     kept = set(FEATURES) - {"dependency"}
     for feature in ("ccf", "exclusive"):
         groups = [

@@ -10,7 +10,7 @@ from typing import Any
 from ftx.comparison.outcome import Change
 from ftx.diagnostics import ModelError
 from ftx.model.couplings import CcfGroup
-from ftx.model.elements import BasicEvent, HouseEvent
+from ftx.model.elements import BasicEvent, Event, HouseEvent
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, Operation, ParameterReference
 from ftx.model.model import DEFAULT_TIME, Model
@@ -31,7 +31,7 @@ def _same(a: float | None, b: float | None) -> bool:
 class _Side:
     def __init__(self, model: Model, tops: Sequence[str], times: Sequence[float]) -> None:
         self.model = model
-        self.events = {event.name: event for event in model.bottom_up(tops)}
+        self.events = {e.name: e for e in model.elements_under(tops) if isinstance(e, Event)}
         self._evaluators = [Evaluator(model, time) for time in times]
         self._first_user: dict[str, str] = {}
 
@@ -107,6 +107,11 @@ def changed_data(
         old, new = left.events[name], right.events[name]
         if isinstance(old, HouseEvent) and isinstance(new, HouseEvent) and old.state != new.state:
             yield Change(name, "state", str(old.state).lower(), str(new.state).lower())
+        elif isinstance(old, HouseEvent) != isinstance(new, HouseEvent):
+            # A format with no house events has basic events of probability 0 or 1.
+            old, new = (
+                BasicEvent(name, e.state) if isinstance(e, HouseEvent) else e for e in (old, new)
+            )
         if not (isinstance(old, BasicEvent) and isinstance(new, BasicEvent)):
             continue
         if (was := left.group(old)) != (now := right.group(new)):

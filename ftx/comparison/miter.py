@@ -31,7 +31,7 @@ class Miter:
         self._models = models
         self._cuts = cuts
         self._shared = shared
-        self._houses = models[0].house_events.keys() & models[1].house_events.keys()
+        self._leaves = set.intersection(*({*m.house_events, *m.basic_events} for m in models))
         self._rates = any(e.frequency is not None for m in models for e in m.basic_events.values())
         self._elements: dict[str, Element] = {}
         self._shapes: dict[Hashable, int] = {}
@@ -51,7 +51,7 @@ class Miter:
     def _input(self, side: int, use: Reference) -> tuple[Any, int]:
         """What stands for an event, and a number that is equal for equal structures."""
         name, event = use.name, self._models[side].events[use.name]
-        if isinstance(event, HouseEvent) and name not in self._houses:
+        if isinstance(event, HouseEvent) and name not in self._leaves:
             return self._combine(Formula("true" if event.state else "false"), [])
         if not isinstance(event, Gate) or name in self._cuts:
             reference = self._variable(EVENT + name)

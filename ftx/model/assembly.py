@@ -7,6 +7,7 @@ from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
 from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
+from ftx.model.dynamic_elements import Mutex, RateRule, Restriction, SequenceEnforcer
 from ftx.model.elements import (
     BasicEvent,
     Container,
@@ -29,6 +30,9 @@ _TABLES: dict[type[Element], str] = {
     CcfGroup: "ccf_groups",
     ExclusiveGroup: "exclusive_groups",
     Dependency: "dependencies",
+    SequenceEnforcer: "sequence_enforcers",
+    Mutex: "mutexes",
+    RateRule: "rate_rules",
 }
 
 AnyReference = Reference | ParameterReference
@@ -128,5 +132,14 @@ class Assembly:
     def unused_gates(self) -> tuple[str, ...]:
         used = {name for names in self.inputs.values() for name in names}
         unused = tuple(name for name in self.inputs if name not in used)
-        triggers = {dependency.trigger.name for dependency in self._tables["dependencies"].values()}
+        acting = (
+            uses
+            for owner, uses in self.references
+            if isinstance(owner, Dependency | RateRule | Restriction)
+        )
+        # A gate that is only there to act on others is no top.
+        triggers = {use.name for uses in acting for use in uses if isinstance(use, Reference)}
+        triggers.difference_update(
+            n for d in self._tables["dependencies"].values() for n in d.affects
+        )
         return tuple(name for name in unused if name not in triggers) or unused

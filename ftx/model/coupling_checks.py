@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ftx.diagnostics import Diagnostic
 from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
+from ftx.model.dynamic_elements import RateRule, Restriction
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.expressions import Expression, Operation
 
@@ -28,8 +29,16 @@ def structure_faults(model: Model) -> Iterator[Diagnostic]:
             if isinstance(coupling, Dependency):
                 if not isinstance(event, BasicEvent | Gate):
                     fault = f"a {event.kind} cannot be made to fail"
+            elif isinstance(coupling, Restriction):
+                fault = (
+                    None
+                    if isinstance(event, BasicEvent | Gate)
+                    else f"a {event.kind} does not fail"
+                )
             elif not isinstance(event, BasicEvent) or event.is_demand:
-                fault = "a member must be a basic event that has a probability"
+                fault = "it must be a basic event that has a probability"
+            elif isinstance(coupling, RateRule):
+                continue
             elif (first := group_of.setdefault(name, coupling)) is not coupling:
                 fault = (
                     f"it is also in the {first.kind} {first.name!r}; an event can be in one group"
@@ -59,6 +68,9 @@ def value_fault(model: Model, coupling: Coupling, evaluator: Evaluator) -> str |
     limits: list[tuple[str, Expression, float, float]] = []
     if isinstance(coupling, Dependency):
         limits.append(("its probability", coupling.probability, 0, 1))
+    elif isinstance(coupling, RateRule):
+        for what, datum in (("its rate", coupling.rate), ("its factor", coupling.factor)):
+            limits += [] if datum is None else [(what, datum, 0, math.inf)]
     elif isinstance(coupling, CcfGroup):
         limits.append(("its total", coupling.total, 0, 1))
         limits += [(f"factor {i}", f, 0, 1) for i, f in enumerate(coupling.factors, 1)]
@@ -73,6 +85,12 @@ def value_fault(model: Model, coupling: Coupling, evaluator: Evaluator) -> str |
         )
     for what, expression, low, high in limits:
         if fault := evaluator.range_fault(expression, low, high):
-            wanted = "1" if math.isclose(low, 1, abs_tol=0.1) else "from 0 to 1"
+            wanted = (
+                "1"
+                if math.isclose(low, 1, abs_tol=0.1)
+                else "from 0 to 1"
+                if high < 2
+                else "0 or more"
+            )
             return f"{coupling.kind} {coupling.name!r}: {what} {fault}; it must be {wanted}"
     return None

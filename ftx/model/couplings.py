@@ -23,7 +23,7 @@ CCF_MODELS = {
 Events = Iterable[Event | Reference | str]
 
 
-def _references(owner: str, role: str, events: Events, least: int) -> tuple[Reference, ...]:
+def as_references(owner: str, role: str, events: Events, least: int) -> tuple[Reference, ...]:
     given = [events] if isinstance(events, str | Event | Reference) else events
     found = tuple(map(as_formula, given))
     references = tuple(reference for reference in found if isinstance(reference, Reference))
@@ -80,7 +80,7 @@ class CcfGroup(Coupling):
             if model == "alpha":
                 hint = "; say alpha_staggered or alpha_nonstaggered, as the testing scheme matters"
             raise ModelError(f"{owner} has the unknown model {model!r}{hint}")
-        events = _references(owner, "members", members, 2)
+        events = as_references(owner, "members", members, 2)
         values = tuple(map(as_expression, factors))
         wanted = {"beta": 1, "mgl": len(events) - 1}.get(model, len(events))
         if len(values) != wanted:
@@ -130,7 +130,7 @@ class ExclusiveGroup(Coupling):
 
     def __init__(self, name: str, members: Events, **details: Unpack[Details]) -> None:
         self._fill(
-            name, details, members=_references(f"{self.kind} {name!r}", "members", members, 2)
+            name, details, members=as_references(f"{self.kind} {name!r}", "members", members, 2)
         )
 
     @property
@@ -161,8 +161,8 @@ class Dependency(Coupling):
         self._fill(
             name,
             details,
-            trigger=_references(owner, "trigger", [trigger], 1)[0],
-            dependents=_references(owner, "dependents", dependents, 1),
+            trigger=as_references(owner, "trigger", [trigger], 1)[0],
+            dependents=as_references(owner, "dependents", dependents, 1),
             probability=as_expression(probability),
         )
 

@@ -124,17 +124,19 @@ class BasicEvent(Event):
     """A failure that is not developed further.
 
     `frequency` is its failure rate and `mttr` its mean time to repair, for the solvers that
-    carry those up the tree. They do not change its `probability`.
+    carry those up the tree. They do not change its `probability`. `dormancy` scales its failure
+    rate while it waits as a spare: 0 is cold, and 1, the default, is hot.
 
     >>> BasicEvent("valve", 0.01, label="Valve stuck")
     BasicEvent(name='valve', label='Valve stuck', probability=0.01)
     """
 
     kind: ClassVar[str] = "basic event"
-    _term_fields = ("probability", "frequency", "mttr")
+    _term_fields = ("probability", "frequency", "mttr", "dormancy")
     probability: Expression | None = None
     frequency: Expression | None = None
     mttr: Expression | None = None
+    dormancy: Expression | None = None
 
     def __init__(
         self,
@@ -143,9 +145,15 @@ class BasicEvent(Event):
         *,
         frequency: ExpressionLike | None = None,
         mttr: ExpressionLike | None = None,
+        dormancy: ExpressionLike | None = None,
         **details: Unpack[Details],
     ) -> None:
-        data = {"probability": probability, "frequency": frequency, "mttr": mttr}
+        data = {
+            "probability": probability,
+            "frequency": frequency,
+            "mttr": mttr,
+            "dormancy": dormancy,
+        }
         self._fill(name, details, **{k: as_expression(v) for k, v in data.items() if v is not None})
 
     @property

@@ -14,13 +14,14 @@ from ftx.model.coupling_checks import value_fault
 from ftx.model.couplings import CcfGroup, Coupling
 from ftx.model.elements import BasicEvent
 from ftx.model.expressions import (
+    UNSET,
     Expression,
     ExpressionLike,
     Operation,
     ParameterReference,
     as_expression,
 )
-from ftx.model.operators import CONDITIONALS, OPERATORS
+from ftx.model.operators import CONDITIONALS, LONG_RUN, OPERATORS
 from ftx.model.scalars import SCALARS
 
 if TYPE_CHECKING:
@@ -28,7 +29,8 @@ if TYPE_CHECKING:
 
 
 class Evaluator:
-    """Evaluates expressions at `time`, a number or an array. Deviates take their mean.
+    """Evaluates expressions at `time`, a number or an array; infinity is the long run.
+    Deviates take their mean.
 
     A value that does not depend on time stays a float. Shared parameters are computed once.
 
@@ -40,17 +42,18 @@ class Evaluator:
     """
 
     def __init__(self, model: Model, time: float | Sequence[float] | Any) -> None:
+        self.time = time
         self._model = model
         self._xp: Any = SCALARS
         self._quiet: Any = nullcontext
         if isinstance(time, int | float):
-            self._time: Any = float(time)
+            self._time: Any = min(float(time), LONG_RUN)
         else:
             import numpy
 
             self._xp = numpy
             self._quiet = lambda: numpy.errstate(all="ignore")
-            self._time = numpy.asarray(time, dtype=float)
+            self._time = numpy.minimum(numpy.asarray(time, dtype=float), LONG_RUN)
         # By identity, with the expression kept alive: (expression, value, 1 - value).
         self._known: dict[int, tuple[Expression, Any, Any]] = {}
 
@@ -87,7 +90,8 @@ class Evaluator:
     def event_fault(self, event: BasicEvent) -> str | None:
         """Why the event has no valid probability here. A time of NaN leaves time open."""
         subject = f"basic event {event.name!r}"
-        for field, datum in (("frequency", event.frequency), ("mttr", event.mttr)):
+        for field in ("frequency", "mttr", "dormancy"):
+            datum = getattr(event, field)
             if datum is not None and (fault := self.expression_fault(datum)):
                 return f"the {field} of {subject}: {fault}"
             if datum is not None and self._xp.any(self._pair(datum)[0] < 0):
@@ -134,7 +138,13 @@ class Evaluator:
                 stack.append(parts[_deciding_branch(values)])
                 continue
             causes = [part for part, v in zip(parts, values, strict=True) if math.isnan(v)]
-            if isinstance(node, Operation) and node.operator != "time":
+            if (
+                isinstance(node, ParameterReference)
+                and parts[0] == UNSET
+                and not math.isnan(self._time)
+            ):
+                return f"the parameter {node.name!r} has no value; pass --set {node.name}=VALUE"
+            if isinstance(node, Operation) and node.operator not in ("time", "unset"):
                 broken = [text for bad, text in OPERATORS[node.operator].faults(values) if bad]
                 if broken or not causes:
                     shown = ", ".join("time" if math.isnan(v) else f"{v:g}" for v in values)

@@ -128,6 +128,8 @@ def as_expression(value: ExpressionLike) -> Expression:
 
 TIME = Operation("time")
 """The mission time."""
+UNSET = Operation("unset")
+"""The value of a parameter that must be given before an analysis."""
 
 
 def exponential(rate: ExpressionLike, time: ExpressionLike = TIME) -> Operation:
@@ -170,6 +172,13 @@ def periodic_test(
     repair = () if repair_rate is None else (repair_rate,)
     first = interval if first_test is None else first_test
     return Operation("periodic_test", (rate, *repair, interval, first, time))
+
+
+def lognormal_life(
+    mu: ExpressionLike, sigma: ExpressionLike, time: ExpressionLike = TIME
+) -> Operation:
+    """The probability of having failed, for a life whose logarithm is normal."""
+    return Operation("lognormal_life", (mu, sigma, time))
 
 
 def active(rate: ExpressionLike, mttr: ExpressionLike) -> Operation:

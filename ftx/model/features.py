@@ -20,6 +20,10 @@ FEATURES: dict[str, str] = {
     "ccf": "common-cause groups",
     "exclusive": "groups of mutually exclusive events",
     "dependency": "failures that cause other failures",
+    "pand": "priority-AND and priority-OR gates",
+    "spare": "spare gates",
+    "restriction": "sequence enforcers and mutexes",
+    "rate_rule": "rate rules",
 }
 """Each feature and what it stands for. AND, OR, constants, events and expressions need none."""
 
@@ -29,11 +33,16 @@ STATIC_FEATURES = frozenset({"negation", "atleast", "inhibit"})
 RAM_FEATURES = frozenset({"alarm", "priority", "vote", "demand"})
 """What availability trees add. These are defined by gate-by-gate formulas, not by logic."""
 
+DYNAMIC_FEATURES = frozenset({"pand", "spare", "restriction", "rate_rule"})
+"""What makes a tree dynamic: the order or the timing of failures matters."""
+
 _OF_CONNECTIVE: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(["not", "xor", "iff", "nand", "nor", "imply"], ("negation",)),
     **{name: (name,) for name in ("atleast", "inhibit", "alarm", "priority", "vote")},
     "cardinality": ("atleast", "negation"),
     "reversible_priority": ("priority",),
+    **dict.fromkeys(["pand", "pand_exclusive", "por", "por_exclusive"], ("pand",)),
+    "spare": ("spare",),
 }
 
 

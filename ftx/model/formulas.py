@@ -35,6 +35,12 @@ class Connective(StrEnum):
     PRIORITY = "priority"  # a condition that must come first, then a demand
     REVERSIBLE_PRIORITY = "reversible_priority"  # the same, where repairing the condition ends it
     VOTE = "vote"  # `minimum` of `maximum` independent copies of the one argument
+    # Dynamic gates. The inclusive ones take failures at one instant as being in order.
+    PAND = "pand"  # all, from left to right
+    PAND_EXCLUSIVE = "pand_exclusive"
+    POR = "por"  # the first, before any other
+    POR_EXCLUSIVE = "por_exclusive"
+    SPARE = "spare"  # a primary, then the spares that take over in turn
 
 
 _FIXED_ARITY = {

@@ -33,6 +33,13 @@ def glm(xp: Any, on_demand: Any, rate: Any, repair_rate: Any, time: Any) -> Pair
     return rate * share + on_demand * fresh, repair_rate * share + (1 - on_demand) * fresh
 
 
+def lognormal_life(xp: Any, mu: Any, sigma: Any, time: Any) -> Pair:
+    scalar = type(mu + sigma + time) is float
+    erfc = math.erfc if scalar else xp.vectorize(math.erfc, otypes=[float])
+    z = xp.where(time > 0, xp.divide(xp.log(time) - mu, sigma * math.sqrt(2)), -math.inf)
+    return erfc(-z) / 2, erfc(z) / 2
+
+
 def active(xp: Any, rate: Any, mttr: Any) -> Pair:
     down = rate * mttr
     return xp.divide(down, 1 + down), xp.divide(1.0, 1 + down)
@@ -152,7 +159,7 @@ def _product(left: Matrix, right: Matrix) -> Matrix:
 
 def _after(xp: Any, row: Row, cycle: Matrix, count: Any) -> Row:
     """`row` after `count` cycles, by repeated squaring."""
-    count = xp.where(xp.isfinite(count), count, 0.0)
+    count = xp.where(count < 2.0**53, count, 0.0)  # beyond that it is undefined anyway
     while xp.any(count > 0):
         odd = xp.fmod(count, 2) > 0
         a, b, c = (xp.where(odd, new, old) for new, old in zip(_step(row, cycle), row, strict=True))

@@ -12,6 +12,7 @@ from ftx.diagnostics import Diagnostic, ModelError, did_you_mean, in_file_order
 from ftx.model import validation
 from ftx.model.assembly import Assembly, key_of
 from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
+from ftx.model.dynamic_elements import Mutex, RateRule, SequenceEnforcer
 from ftx.model.elements import (
     Attribute,
     AttributesLike,
@@ -28,6 +29,7 @@ from ftx.model.expressions import ParameterReference
 from ftx.model.features import features_of
 from ftx.model.formulas import Reference
 from ftx.model.overrides import overridden
+from ftx.model.standby import Standby
 from ftx.model.terms import leaves, subterms
 from ftx.model.walk import children_first
 
@@ -79,6 +81,9 @@ class Model:
     ccf_groups: Mapping[str, CcfGroup]
     exclusive_groups: Mapping[str, ExclusiveGroup]
     dependencies: Mapping[str, Dependency]
+    sequence_enforcers: Mapping[str, SequenceEnforcer]
+    mutexes: Mapping[str, Mutex]
+    rate_rules: Mapping[str, RateRule]
     containers: Mapping[tuple[str, ...], Container]
     _parts: Assembly
     _settings: Settings
@@ -141,12 +146,21 @@ class Model:
         return [self.events[name] for name in children_first(roots, self.inputs)]
 
     def couplings(self) -> list[Coupling]:
-        """The groups and the dependencies."""
-        return [
-            *self.ccf_groups.values(),
-            *self.exclusive_groups.values(),
-            *self.dependencies.values(),
-        ]
+        """The groups, dependencies, restrictions and rate rules."""
+        tables = (
+            self.ccf_groups,
+            self.exclusive_groups,
+            self.dependencies,
+            self.sequence_enforcers,
+            self.mutexes,
+            self.rate_rules,
+        )
+        return [coupling for table in tables for coupling in table.values()]
+
+    @cached_property
+    def standby(self) -> Standby:
+        """The spare modules."""
+        return Standby(self)
 
     def group_of(self, name: str) -> CcfGroup | ExclusiveGroup | None:
         """The group that this event is a member of."""
@@ -157,14 +171,21 @@ class Model:
         """These events, and every event, coupling and parameter that they depend on."""
         events = self.bottom_up(tops)
         couplings: dict[int, Coupling] = {}
-        if self._parts.acting_on:
+        if self._parts.acting_on or self.standby.users:
+            # A restriction on a gate holds back every event under it.
+            held: dict[str, list[Coupling]] = {}
+            for restriction in (*self.sequence_enforcers.values(), *self.mutexes.values()):
+                for event in self.bottom_up(restriction.affects):
+                    held.setdefault(event.name, []).append(restriction)
 
             def related(name: str) -> Iterator[str]:
                 yield from self.inputs(name)
-                for coupling in self._parts.acting_on.get(name, ()):
+                yield from self.standby.related(name)
+                for coupling in (*self._parts.acting_on.get(name, ()), *held.get(name, ())):
                     if id(coupling) not in couplings:
                         couplings[id(coupling)] = coupling
-                        yield from (t.name for t in coupling.terms() if isinstance(t, Reference))
+                        uses = (leaf for term in coupling.terms() for leaf in leaves(term))
+                        yield from (use.name for use in uses if isinstance(use, Reference))
 
             events = [self.events[n] for n in children_first([e.name for e in events], related)]
         found: list[Element] = [*events, *(c for c in self.couplings() if id(c) in couplings)]
@@ -184,7 +205,9 @@ class Model:
     def depends_on_time(self, tops: Iterable[str]) -> bool:
         """Whether the mission time enters the data under these events."""
         data = (t for e in self.elements_under(tops) if not isinstance(e, Gate) for t in e.terms())
-        return any(term.operator == "time" for root in data for term in subterms(root))
+        return any(
+            getattr(term, "operator", None) == "time" for root in data for term in subterms(root)
+        )
 
     @property
     def default_time(self) -> float:
@@ -216,9 +239,12 @@ class Model:
         return Model(*elements, **self._settings | settings)
 
     def subtree(self, tops: Iterable[str]) -> Model:
-        """The model of just these events and what they depend on."""
+        """The model of these events and what they depend on. With spares, that is all of it."""
         tops = list(tops)
-        return self.with_elements(self.elements_under(tops), tops=tops)
+        elements = self.elements_under(tops)
+        if any(element.name in self.standby.users for element in elements):
+            return self.replace(tops=tops)  # the gates above a spare decide whether it is dormant
+        return self.with_elements(elements, tops=tops)
 
     def with_values(self, values: Mapping[str, float | bool | str]) -> Model:
         """A copy with parameters, probabilities or house events overridden, as by `--set`."""
@@ -242,10 +268,12 @@ class Model:
         return count_kinds(self.elements())
 
     def _identity(self) -> tuple[Any, ...]:
-        return self.name, self.label, self.attributes, self.tops, self.mission_time
+        ordered = (*self.dependencies, *self.rate_rules)
+        return self.name, self.label, self.attributes, self.tops, self.mission_time, ordered
 
     def __eq__(self, other: object) -> bool:
-        """Equal content. The order of definitions, their places and the warnings do not count."""
+        """Equal content. Places and warnings do not count, nor does the order of definitions,
+        but for that of dependencies and of rate rules."""
         if not isinstance(other, Model):
             return NotImplemented
         return (
@@ -271,7 +299,10 @@ class Model:
 def count_kinds(elements: Iterable[Element]) -> str:
     counts = Counter({"gate": 0})
     counts.update(element.kind for element in elements if not isinstance(element, Container))
-    plural = {kind: f"{kind[:-1]}ies" if kind.endswith("y") else f"{kind}s" for kind in counts}
+    plural = {kind: f"{kind}s" for kind in counts} | {
+        "dependency": "dependencies",
+        "mutex": "mutexes",
+    }
     return ", ".join(f"{n:,} {kind if n == 1 else plural[kind]}" for kind, n in counts.items())
 
 

@@ -23,6 +23,8 @@ _DOMAINS: dict[str, tuple[str, Callable[[Any], Any]]] = {
     "level": ("must be above 0.5 and below 1", lambda x: (x <= 0.5) | (x >= 1)),
 }
 
+LONG_RUN = 1e200  # stands in for an infinite time, which times a rate of 0 would be undefined
+
 Faults = Iterator[tuple[Any, str]]
 
 
@@ -114,6 +116,7 @@ def _ordered_bounds(values: Sequence[Any]) -> Faults:
 
 
 def _test_fits(values: Sequence[Any]) -> Faults:
+    yield values[-1] >= LONG_RUN, "there is no long-run value; latent() gives the mean"
     if len(values) == 11:
         yield values[6] > values[3], "the test duration must not exceed the test interval"
 
@@ -122,6 +125,7 @@ _SCHEDULE = "test interval >0, time of the first test >=0"
 
 OPERATORS: dict[str, Operator] = {
     "time": Operator(lambda xp: math.nan, ("",)),  # the evaluator knows the time
+    "unset": Operator(lambda xp: math.nan, ("",)),
     "pi": Operator(lambda xp: math.pi, ("",)),
     "neg": Operator(lambda xp, x: -x, ("x",)),
     "abs": Operator(lambda xp, x: abs(x), ("x",)),
@@ -157,6 +161,7 @@ OPERATORS: dict[str, Operator] = {
         law=True,
     ),
     "weibull": Operator(laws.weibull, ("scale >0, shape >0, shift, time >=0",), law=True),
+    "lognormal_life": Operator(laws.lognormal_life, ("mu, sigma >0, time >=0",), law=True),
     "active": Operator(laws.active, ("failure rate >=0, repair time >=0",), law=True),
     "latent": Operator(
         laws.latent, ("failure rate >=0, test interval >0, repair time >=0",), law=True

@@ -9,6 +9,7 @@ from ftx.diagnostics import Diagnostic
 from ftx.model.assembly import Assembly
 from ftx.model.elements import Parameter
 from ftx.model.expressions import Operation, ParameterReference
+from ftx.model.formulas import Formula
 from ftx.model.operators import OPERATORS
 from ftx.model.terms import fold
 from ftx.model.walk import children_first
@@ -66,7 +67,7 @@ def mixed_time_bases(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
     parameters = [model.parameters[name] for name in ordered if name in model.parameters]
     for element in (*parameters, *model.basic_events.values(), *model.couplings()):
         mixed: list[str] = []
-        units = [fold(term, of_leaf, of_term) for term in element.terms()]
+        units = [fold(t, of_leaf, of_term) for t in element.terms() if not isinstance(t, Formula)]
         if isinstance(element, Parameter):
             carried[element.name] = frozenset({element.unit}) if element.unit else units[0]
         for finding in mixed:

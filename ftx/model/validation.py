@@ -32,12 +32,14 @@ def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnos
         *_cycles(parts.inputs, model.gates),
         *_cycles(parts.uses, model.parameters),
         *coupling_checks.structure_faults(model),
+        *model.standby.errors,
         *_data(model, parts),
         *units.mismatches(model, parts),
     ]
     return errors, [
         *_repeated_arguments(model),
         *coupling_checks.idle_members(model),
+        *model.standby.warnings,
         *units.mixed_time_bases(model, parts),
     ]
 

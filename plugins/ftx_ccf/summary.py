@@ -15,7 +15,7 @@ _READINGS = {
 
 def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
     groups = [e for e in model.elements_under([result.target]) if isinstance(e, ftx.CcfGroup)]
-    if not groups:
+    if not groups or "ccf_rates" in result.conventions:
         return result
     if not request.options["ccf.enabled"]:
         note = "common causes are turned off: each member fails independently, with the total"

@@ -19,6 +19,8 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
 def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
     if request.joint_laws and request.measures & {"cut_sets", "approximations", "event_sets"}:
         return "it has no cut sets for events under a joint law"
+    if request.importance and not all(law.most for law in request.joint_laws):
+        return "it has no importance under a joint law of patterns"
     return None
 
 

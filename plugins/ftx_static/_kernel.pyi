@@ -57,7 +57,8 @@ class Unions:
 
 def decouple(bdd: Diagram, group_of: Sequence[int], most: Sequence[int], /) -> Diagram:
     """Replace each level that is in a group (else -1) by one level for each number of that group's
-    earlier variables that can be true: from 0 up to, but not including, the group's `most`."""
+    earlier variables that can be true: from 0 up to, but not including, the group's `most`.
+    Where that is 0, there is a level for each pattern of the earlier variables."""
 
 def evaluate(
     bdd: Diagram,

@@ -84,12 +84,12 @@ class Joint:
                 independent.append(wire)
                 continue
             law, placed = self.laws[index], self._placed[index]
-            for count in range(min(len(placed) + 1, law.most)):
+            for count in range(min(len(placed) + 1, law.most) if law.most else 1 << len(placed)):
                 self._steps.append((self.nodes * 2, law.name, len(placed), count))
                 independent.append(self.nodes * 2)
                 self.nodes += 1
             placed.append(self._circuit.names[wire >> 1])
-        return _kernel.decouple(bdd, laws, [law.most for law in self.laws]), independent
+        return _kernel.decouple(bdd, laws, [law.most or 0 for law in self.laws]), independent
 
     def steps(self, evaluator: ftx.Evaluator) -> dict[str, Table]:
         return {law.name: law.chances(self.order(i), evaluator) for i, law in enumerate(self.laws)}
@@ -100,12 +100,14 @@ class Joint:
             yield wire, steps[law][place][count]
         node_of = {self._circuit.names[node]: node for node in self._law_of}
         for index, joint_law in enumerate(self.laws):
-            for name, pair in zip(self.order(index), marginals(steps[joint_law.name]), strict=True):
+            for name, pair in zip(
+                self.order(index), marginals(joint_law, steps[joint_law.name]), strict=True
+            ):
                 if name in node_of:
                     yield node_of[name] * 2, pair
 
 
-def marginals(table: Table) -> Iterator[tuple[Any, Any]]:
+def marginals(law: ftx.JointLaw, table: Table) -> Iterator[tuple[Any, Any]]:
     """Each member's own probability, and its complement."""
     counts: list[Any] = [1.0]
     for row in table:
@@ -114,4 +116,7 @@ def marginals(table: Table) -> Iterator[tuple[Any, Any]]:
             len(row) :
         ]
         yield sum(fails), sum(holds)
-        counts = [a + b for a, b in zip_longest(holds, [0.0, *fails], fillvalue=0.0)]
+        if law.most:
+            counts = [a + b for a, b in zip_longest(holds, [0.0, *fails], fillvalue=0.0)]
+        else:
+            counts = [weight for pair in zip(holds, fails, strict=True) for weight in pair]

@@ -156,7 +156,7 @@ class _Job:
         now = ftx.Evaluator(self._model, self._request.time)
         for law in self._request.joint_laws:
             for name, (p, _) in zip(
-                law.members, marginals(law.chances(law.members, now)), strict=True
+                law.members, marginals(law, law.chances(law.members, now)), strict=True
             ):
                 leaves |= {name: ftx.Node(p)} if name in leaves else {}
         return result.replace(gates={gate: known[gate] for gate in gates}, events=leaves)

@@ -10,6 +10,7 @@ namespace ftx {
 
 // The same functions over independent variables: one for each such variable and each count.
 // A path then meets just the one for the count that it has reached.
+// In a group whose `most` is 0, the count is instead the pattern of the earlier values, as bits.
 inline Diagram decouple(const Diagram& source, const std::vector<int>& group_of,
                         const std::vector<uint32_t>& most) {
   std::vector<Level> first_new, coupled;  // by old level; the old levels that are in a group
@@ -19,7 +20,8 @@ inline Diagram decouple(const Diagram& source, const std::vector<int>& group_of,
   for (Level level = 0; level < group_of.size(); ++level) {
     first_new.push_back(next);
     int group = group_of[level];
-    next += group < 0 ? 1 : std::min(++seen.at(group), most[group]);
+    if (group < 0) ++next;
+    else next += most.at(group) ? std::min(++seen[group], most[group]) : 1u << seen[group]++;
     if (group >= 0) coupled.push_back(level), last_of[group] = level;
   }
 
@@ -51,8 +53,10 @@ inline Diagram decouple(const Diagram& source, const std::vector<int>& group_of,
       if (group < 0) return self(self, edge, place, state);
       return self(self, edge, place + 1, with_count(state, group, level == last_of[group] ? 0 : new_count));
     };
-    Edge low = go(f0, count);
-    Edge high = group >= 0 && count == most[group] ? low : go(f1, count + 1);
+    bool pattern = group >= 0 && !most[group];
+    uint32_t kept = pattern ? count * 2 : count;
+    Edge low = go(f0, kept);
+    Edge high = group >= 0 && !pattern && count == most[group] ? low : go(f1, kept + 1);
     return known[{f, place, state}] = bdd.branch(first_new[level] + count, high, low);
   };
   std::vector<Edge> roots;

@@ -1,0 +1,120 @@
+"""Dynamic fault trees as Markov chains."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+import ftx
+
+if TYPE_CHECKING:
+    import click
+
+    from ftx_markov.state_graph import StateGraph
+
+__all__ = ["StateGraph"]
+
+
+def __getattr__(name: str) -> Any:
+    if name != "StateGraph":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    from ftx_markov.state_graph import StateGraph  # it needs numpy
+
+    return StateGraph
+
+
+def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
+    from ftx_markov.solver import solve
+
+    return solve(model, request)
+
+
+def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
+    from ftx_markov.plan import Plan
+
+    objections = (Plan(model, t, request.options).objection(request) for t in request.targets)
+    return next(filter(None, objections), None)
+
+
+def _without_order(model: ftx.Model, options: ftx.Options) -> ftx.Model:
+    def plain(formula: ftx.Formula, parts: list[Any]) -> ftx.Formula:
+        if formula.connective.startswith("por"):
+            return ftx.any_of(parts[0])
+        ordered = formula.connective.startswith(("pand", "spare"))
+        return ftx.all_of(*parts) if ordered else formula.with_arguments(parts)
+
+    gates = [
+        g.map_terms(lambda f: ftx.fold(f, lambda use: use, plain)) for g in model.gates.values()
+    ]
+    dynamic = [c for c in model.couplings() if c.feature in ftx.DYNAMIC_FEATURES]
+    return model.replace(*gates, tops=model.tops).without(*dynamic)
+
+
+def _command() -> click.Command:
+    from ftx_markov.command import command
+
+    return command
+
+
+def _parse_budget(text: object) -> int:
+    if (states := ftx.parse_integer(text)) < 2:
+        raise ValueError("it must be at least 2")
+    return states
+
+
+@ftx.hookimpl
+def ftx_solvers() -> list[ftx.Solver]:
+    return [
+        ftx.Solver(
+            name="markov",
+            description="exact, for dynamic trees with exponential lives",
+            solve=_solve,
+            features=ftx.STATIC_FEATURES | ftx.DYNAMIC_FEATURES | {"ccf", "dependency"},
+            measures={
+                *("probability", "first_failure", "mttf", "gates", "importance"),
+                *("cut_sets", "prime_implicants", "approximations"),
+            },
+            priority=50,
+            declines=_declines,
+        )
+    ]
+
+
+@ftx.hookimpl
+def ftx_transforms() -> list[ftx.Transform]:
+    return [
+        ftx.Transform(
+            name="without-order",
+            description=(
+                "priority-AND and spare gates become ANDs, a priority-OR becomes its first input, "
+                "and restrictions and rate rules are left out"
+            ),
+            removes=ftx.DYNAMIC_FEATURES,
+            apply=_without_order,
+            lossy=True,
+        )
+    ]
+
+
+@ftx.hookimpl
+def ftx_commands() -> list[ftx.Command]:
+    description = "Write the state graph of a Markov chain."
+    return [ftx.Command(name="states", description=description, load=_command)]
+
+
+@ftx.hookimpl
+def ftx_options() -> list[ftx.Option]:
+    return [
+        ftx.Option(
+            name="markov.reduce",
+            description="split the tree and merge states; otherwise build the one full chain",
+            parse=ftx.parse_boolean,
+            default=True,
+        ),
+        ftx.Option(
+            name="markov.states",
+            description="the most states of one chain; past it, the result is bounds",
+            parse=_parse_budget,
+            default=500_000,
+        ),
+    ]

@@ -1,0 +1,173 @@
+// A dynamic tree as numbered nodes, and what one failure does to them.
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace ftx {
+
+// A node's state is its status, and for a spare gate also which input it uses.
+// kDown can become kUp again. kFailed and kSafe are final, and kIgnored no longer matters.
+enum Status : char16_t { kUp, kDown, kFailed, kSafe, kIgnored };
+using State = std::u16string;
+
+inline Status status(char16_t cell) { return Status(cell & 7); }
+inline bool holds(char16_t cell) { return status(cell) == kDown || status(cell) == kFailed; }
+inline bool is_open(char16_t cell) { return status(cell) <= kDown; }
+inline size_t in_use(char16_t cell) { return cell >> 3; }
+
+enum class Kind {
+  kEvent,       // `low` is 1 if it is repaired
+  kCount,       // holds when from `low` to `high` inputs do
+  kParity,
+  kPand,        // `low` is 1 if exclusive
+  kPor,         // likewise
+  kSpare,
+  kPool,        // fails with its input, a shared spare; until then its users bear on each other
+  kDependency,  // fails when it passes its trigger's failure on, and is safe when it never will
+  kActive,      // fails when a module is taken into use; its inputs are that gate's own kActive
+};
+
+struct Claim {  // a spare gate, and the place of a module among its inputs
+  int gate, place;
+};
+
+struct Node {
+  Kind kind;
+  int low, high;
+  std::vector<int> inputs;
+  std::vector<int> needs;     // the nodes that matter for as long as this one is open
+  std::vector<Claim> claims;  // who can use this module
+  double probability;
+};
+
+struct Restriction {
+  bool mutex;
+  std::vector<int> members;
+};
+
+class Network {
+ public:
+  std::vector<Node> nodes;  // each after its inputs
+  std::vector<Restriction> restrictions;
+  std::vector<int> outputs;
+  std::vector<std::vector<std::vector<int>>> symmetries;  // lists of interchangeable blocks
+  bool raced = false;  // two gates wanted one spare at the same instant
+
+  // Brings the gates up to date with the events. False if a restriction forbids the result.
+  bool update(State& now, const State& before) {
+    for (size_t i = 0; i < nodes.size(); ++i)
+      if (is_open(now[i]) && nodes[i].kind != Kind::kEvent) now[i] = next(i, now, before);
+    for (const auto& [mutex, members] : restrictions) {
+      int failed = 0, sound = 0;
+      auto ignored = [&](int member) { return now[member] == kIgnored; };
+      if (std::any_of(members.begin(), members.end(), ignored)) continue;
+      for (int member : members) {
+        if (holds(now[member]) && (mutex ? failed : sound)) return false;
+        ++(holds(now[member]) ? failed : sound);
+      }
+    }
+    return true;
+  }
+
+  // Forgets what can no longer change an output.
+  void forget(State& state) {
+    wanted_.assign(nodes.size(), false);
+    stack_ = outputs;
+    for (int output : outputs) wanted_[output] = true;
+    while (!stack_.empty()) {
+      int node = stack_.back();
+      stack_.pop_back();
+      if (!is_open(state[node])) continue;
+      for (int needed : nodes[node].needs)
+        if (!wanted_[needed]) wanted_[needed] = true, stack_.push_back(needed);
+    }
+    for (size_t i = 0; i < nodes.size(); ++i)
+      if (!wanted_[i]) state[i] = kIgnored;
+  }
+
+  void sort_symmetric_blocks(State& state) const {
+    for (const auto& blocks : symmetries)
+      for (size_t i = 1; i < blocks.size(); ++i)
+        for (size_t j = i; j > 0; --j) {
+          const std::vector<int>&a = blocks[j - 1], &b = blocks[j];
+          size_t k = 0;
+          while (k < a.size() && state[a[k]] == state[b[k]]) ++k;
+          if (k == a.size() || state[a[k]] > state[b[k]]) break;
+          for (; k < a.size(); ++k) std::swap(state[a[k]], state[b[k]]);
+        }
+  }
+
+ private:
+  char16_t next(size_t index, const State& now, const State& before) {
+    const Node& node = nodes[index];
+    const std::vector<int>& inputs = node.inputs;
+    if (node.kind == Kind::kSpare) return spare(index, now, before);
+    if (node.kind == Kind::kActive) {
+      for (size_t i = 0; i < inputs.size(); ++i) {
+        auto [gate, place] = node.claims[i];
+        if (now[inputs[i]] == kFailed && uses(now[gate], place)) return kFailed;
+      }
+      return kUp;
+    }
+    int count[5] = {}, size = int(inputs.size());
+    for (int input : inputs) ++count[status(now[input])];
+    int down = count[kDown] + count[kFailed];
+    switch (node.kind) {
+      case Kind::kCount: {
+        int least = count[kFailed], most = size - count[kSafe];
+        if (node.low <= least && most <= node.high) return kFailed;
+        if (most < node.low || least > node.high) return kSafe;
+        return node.low <= down && down <= node.high ? kDown : kUp;
+      }
+      case Kind::kParity:
+        if (count[kUp] + count[kDown]) return down % 2 ? kDown : kUp;
+        return down % 2 ? kFailed : kSafe;
+      case Kind::kPand: {
+        int fresh = 0;
+        for (int i = 0; i < down; ++i) {
+          if (!holds(now[inputs[i]])) return kSafe;
+          fresh += !holds(before[inputs[i]]);
+        }
+        return count[kSafe] || (node.low && fresh > 1) ? kSafe : down == size ? kFailed : kUp;
+      }
+      case Kind::kPor:
+        if (holds(now[inputs[0]])) return node.low && down > 1 ? kSafe : kFailed;
+        return down || status(now[inputs[0]]) == kSafe ? kSafe : kUp;
+      case Kind::kPool:
+        return down ? kFailed : kUp;
+      default:  // a dependency that is left open here gets its chance from the explorer
+        return count[kSafe] ? kSafe : down && node.probability == 1 ? kFailed : kUp;
+    }
+  }
+
+  static bool uses(char16_t gate, int place) {
+    return status(gate) != kFailed && status(gate) != kIgnored && int(in_use(gate)) == place;
+  }
+
+  char16_t spare(size_t index, const State& now, const State& before) {
+    const std::vector<int>& inputs = nodes[index].inputs;
+    size_t place = in_use(now[index]);
+    auto taken = [&](int module) {
+      for (auto [gate, other] : nodes[module].claims)
+        if (size_t(gate) != index && uses(now[gate], other)) {
+          raced |= !uses(before[gate], other);
+          return true;
+        }
+      return false;
+    };
+    if (holds(now[inputs[place]])) {
+      do ++place;
+      while (place < inputs.size() && (holds(now[inputs[place]]) || taken(inputs[place])));
+      if (place == inputs.size()) return kFailed;
+    }
+    return char16_t(place << 3 | (status(now[inputs[place]]) == kSafe ? kSafe : kUp));
+  }
+
+  std::vector<char> wanted_;
+  std::vector<int> stack_;
+};
+
+}  // namespace ftx

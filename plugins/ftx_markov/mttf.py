@@ -1,0 +1,51 @@
+"""The mean time to failure, as the area under the curve of survival."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+
+import numpy
+
+import ftx
+from ftx_markov.chain import Floats
+
+_FINEST = 1 / 1024
+
+
+def area(survival: Callable[[Floats], Floats], scale: float) -> float:
+    """The trapezoidal rule in log time, which converges geometrically on a sum of exponentials and
+    needs few points however far apart the rates are. `scale` is a time to start looking from."""
+    at_start, at_end = survival(numpy.array([0.0, math.inf]))
+    if at_end > 0 or at_start == 0:
+        return math.inf if at_end > 0 else 0.0
+
+    def terms(places: Floats) -> Floats:
+        times = scale * numpy.exp(places)
+        return times * survival(times)
+
+    step, places = 0.5, numpy.linspace(-30, 4, 69)
+    values = terms(places)
+    while values[-1] > 1e-15 * values.sum() or values[0] > 1e-13 * values.sum() or not values.any():
+        if len(places) > 1600:
+            raise ftx.LimitError("the mean time to failure is beyond the range of double precision")
+        later = values[-1] > 1e-15 * values.sum()
+        more = (
+            places[-1] + step * numpy.arange(1, 9)
+            if later
+            else places[0] - step * numpy.arange(16, 0, -1)
+        )
+        order = 1 if later else -1
+        places = numpy.concatenate([places, more][::order])
+        values = numpy.concatenate([values, terms(more)][::order])
+    total = float(values.sum()) * step
+    while True:
+        middles = numpy.arange(places[0] + step / 2, places[-1], step)
+        step /= 2
+        coarse, total = total, total / 2 + float(terms(middles).sum()) * step
+        if abs(total - coarse) <= (1e-9 if step > _FINEST else 1e-6) * total:
+            return total
+        if step <= _FINEST:
+            raise ftx.LimitError(
+                "the curve is too rough to integrate for its MTTF; try --solver simulation"
+            )

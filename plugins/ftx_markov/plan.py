@@ -1,0 +1,55 @@
+"""How a target is to be solved, and whether it can be. This much needs no numpy."""
+
+from __future__ import annotations
+
+import ftx
+from ftx_markov import partition
+
+_STATIC_MEASURES = {"gates", "importance", "cut_sets", "prime_implicants", "approximations"}
+
+
+class Plan:
+    def __init__(self, model: ftx.Model, target: str, options: ftx.Options) -> None:
+        self.target = target
+        self.reduce: bool = options["markov.reduce"]
+        self.dynamics = ftx.Dynamics(model, [target], options.get("ccf.enabled", True))
+        self._exclusive = bool(self.dynamics.shocks) and options.get("ccf.events") == "exclusive"
+        events, couplings = self.dynamics.events, self.dynamics.couplings
+        self._static = not any(c.feature in ftx.DYNAMIC_FEATURES for c in couplings) and not any(
+            isinstance(event, ftx.Gate) and partition.is_dynamic(event.formula) for event in events
+        )
+        self._lasting = target not in self.dynamics.reversible and not any(
+            isinstance(c, ftx.Dependency) and c.trigger.name in self.dynamics.reversible
+            for c in couplings
+        )
+
+    def splits(self, first_failure: bool) -> bool:
+        """Parts give the state at each time. That is the first failure too, if failures last."""
+        return self.reduce and (self._lasting or not first_failure)
+
+    def static_answers(self, first_failure: bool) -> bool:
+        return self._static and self.splits(first_failure)
+
+    def parts(self, first_failure: bool) -> list[partition.Part]:
+        if not (self._static and self.splits(first_failure)):
+            self.dynamics.check()
+        if self._exclusive:
+            raise ftx.FtxError("the exclusive reading of CCF sub-events has no meaning over time")
+        if self.splits(first_failure):
+            return partition.parts(self.dynamics, self.target)
+        return [partition.whole(self.dynamics, self.target)]
+
+    def objection(self, request: ftx.Request) -> str | None:
+        first_failure = request.measure == "first-failure"
+        if (wanted := request.measures & _STATIC_MEASURES) and not self.static_answers(
+            first_failure
+        ):
+            return f"a Markov chain gives no {', '.join(sorted(wanted)).replace('_', ' ')}"
+        for measure in {first_failure, first_failure or request.mttf}:
+            if self.static_answers(measure):
+                continue
+            for part in self.parts(measure):
+                for name, life in self.dynamics.lifetimes.items():
+                    if name in part.names and not life.is_markovian:
+                        return f"the life of {name!r} is not exponential"
+        return None

@@ -1,0 +1,130 @@
+"""From a request to results."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+
+import numpy
+
+import ftx
+from ftx_markov.combination import Combination
+from ftx_markov.exploration import Settings
+from ftx_markov.long_run import mean_time
+from ftx_markov.mttf import area
+from ftx_markov.plan import Plan
+
+_MEASURES = {
+    "state": "the probability that the top holds at the time",
+    "first-failure": "the probability that the top has held by the time",
+}
+_ORDER = {
+    "yes": "the order of simultaneous dependent failures can change the answer for {!r}",
+    "unknown": "the order of simultaneous dependent failures may change the answer for {!r}, "
+    "which was too costly to check",
+}
+
+
+def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
+    for target in request.targets:
+        yield _Target(Plan(model, target, request.options), request).result()
+
+
+def settings_for(plan: Plan, request: ftx.Request, first_failure: bool) -> Settings:
+    stop = first_failure and not plan.splits(first_failure)
+    horizon = max((time for time in request.times if 0 < time < math.inf), default=1e100)
+    return Settings(plan.reduce, request.options["markov.states"], stop, horizon)
+
+
+class _Target:
+    def __init__(self, plan: Plan, request: ftx.Request) -> None:
+        self._plan, self._request = plan, request
+        self._combinations: dict[bool, Combination] = {}
+
+    def _combination(self, first_failure: bool) -> Combination:
+        plan = self._plan
+        first_failure &= not plan.splits(True)  # otherwise the two measures are one
+        if first_failure not in self._combinations:
+            settings = settings_for(plan, self._request, first_failure)
+            self._combinations[first_failure] = Combination(
+                plan.dynamics,
+                plan.target,
+                plan.parts(first_failure),
+                settings,
+                self._request.options,
+            )
+        return self._combinations[first_failure]
+
+    def result(self) -> ftx.Result:
+        plan, request = self._plan, self._request
+        first_failure = request.measure == "first-failure"
+        if plan.static_answers(first_failure):
+            # So that asking for the MTTF changes nothing else.
+            [result] = ftx.solve(
+                plan.dynamics.model,
+                request.replace(targets=(plan.target,), mttf=False, measure="state"),
+            )
+            result = result.replace(solver="markov")
+        else:
+            result = self._curve(self._combination(first_failure))
+        conventions = {**result.conventions, "measure": _MEASURES[request.measure]}
+        if request.mttf:
+            low, high = self._mttf(self._combination(True))
+            exact = self._combination(True).exact
+            result = result.replace(
+                mttf=low, mttf_bounds=None if exact else (low, high), exact=result.exact and exact
+            )
+            conventions["mttf"] = "the mean time until the top first holds"
+        if plan.dynamics.shocks and self._combinations:
+            key = "mttf_ccf" if plan.static_answers(first_failure) else "ccf_rates"
+            conventions[key] = (
+                "CCF factors share out the total's rate; a common cause also fails dormant members"
+            )
+        warnings = list(result.warnings)
+        if not result.exact:
+            conventions["bounds"] = "guaranteed; the values shown are their pessimistic ends"
+            message = f"{plan.target!r} has more states than the budget, so it is only bounded"
+            warnings.append(ftx.Diagnostic(f"{message}; raise --option markov.states"))
+        solved = [one for combination in self._combinations.values() for one in combination.solved]
+        for order in _ORDER.keys() & {one.order for one in solved}:
+            warnings.append(
+                ftx.Diagnostic(_ORDER[order].format(plan.target) + "; the declared order is used")
+            )
+        return result.replace(conventions=conventions, warnings=tuple(warnings))
+
+    def _curve(self, combination: Combination) -> ftx.Result:
+        times = self._request.times
+        least, most = (side[0].tolist() for side in combination.at(numpy.array(times)))
+        curve = tuple(
+            ftx.Point(time, high, None, None if combination.exact else (low, high))
+            for time, low, high in zip(times, least, most, strict=True)
+        )
+        chains = [solved.chain for solved in combination.solved]
+        return ftx.Result(
+            target=self._plan.target,
+            solver="markov",
+            exact=combination.exact,
+            time=times[-1],
+            probability=most[-1],
+            curve=curve,
+            bounds=curve[-1].bounds,
+            markov={
+                "states": sum(chain.size for chain in chains),
+                "transitions": sum(len(chain.rates) for chain in chains),
+                "absorbing": sum(int(((c.leaving == 0) & ~c.unexplored).sum()) for c in chains),
+                "chains": len(chains),
+            },
+        )
+
+    def _mttf(self, combination: Combination) -> tuple[float, float]:
+        if combination.is_one_chain:
+            chain = combination.solved[0].chain
+            failed = chain.outcome == 1
+            low = mean_time(chain, failed | chain.unexplored)
+            return low, low if combination.exact else math.inf
+        rates = [life.rate for life in self._plan.dynamics.lifetimes.values()]
+        scale = 1 / sum(rates) if any(rates) else 1.0
+        low = area(lambda times: combination.at(times)[1][1], scale)
+        return low, low if combination.exact else area(
+            lambda times: combination.at(times)[0][1], scale
+        )

@@ -1,0 +1,59 @@
+"""Monte Carlo simulation: any lifetime law, and a second opinion that shares no gate logic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+import ftx
+
+MOST_SAMPLES = 10**10
+
+
+def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
+    from ftx_simulation.solver import solve
+
+    return solve(model, request)
+
+
+def _parse_samples(text: object) -> int:
+    if not 2 <= (samples := ftx.parse_integer(text)) <= MOST_SAMPLES:
+        raise ValueError(f"it must be from 2 to {MOST_SAMPLES:,}")
+    return samples
+
+
+def _parse_confidence(text: object) -> float:
+    if not 0 < (level := ftx.parse_number(text)) < 1:
+        raise ValueError("it must be between 0 and 1")
+    return level
+
+
+@ftx.hookimpl
+def ftx_solvers() -> list[ftx.Solver]:
+    return [
+        ftx.Solver(
+            name="simulation",
+            description="Monte Carlo, for any lifetime law; with a confidence interval",
+            solve=_solve,
+            features=ftx.STATIC_FEATURES | ftx.DYNAMIC_FEATURES | {"ccf", "dependency"},
+            measures={"probability", "first_failure", "mttf"},
+            priority=5,
+        )
+    ]
+
+
+@ftx.hookimpl
+def ftx_options() -> list[ftx.Option]:
+    return [
+        ftx.Option(
+            name="simulation.samples",
+            description="how many histories to simulate",
+            parse=_parse_samples,
+            default=100_000,
+        ),
+        ftx.Option(
+            name="simulation.confidence",
+            description="the level of the confidence interval",
+            parse=_parse_confidence,
+            default=0.95,
+        ),
+    ]

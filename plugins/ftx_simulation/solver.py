@@ -1,0 +1,117 @@
+"""From a request to estimates with confidence intervals."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy
+from scipy import special
+
+import ftx
+from ftx_simulation import histories
+from ftx_simulation.logic import static_values
+
+_BATCH_CELLS = 4_000_000  # histories times events
+
+
+def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
+    for target in request.targets:
+        timeless = request.measures == {"probability"} and not model.features & ftx.DYNAMIC_FEATURES
+        yield (_snapshots if timeless else _histories)(model, target, request)
+
+
+def _batches(request: ftx.Request, events: int) -> Iterator[tuple[int, numpy.random.Generator]]:
+    """Each batch has a stream of its own, so the result does not depend on who runs it."""
+    samples, size = (
+        request.options["simulation.samples"],
+        max(100, min(50_000, _BATCH_CELLS // events)),
+    )
+    for index, start in enumerate(range(0, samples, size)):
+        yield min(size, samples - start), numpy.random.default_rng([request.seed, index])
+
+
+def _snapshots(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Result:
+    """A static tree needs no history: each event is drawn from its probability at the time."""
+    model, _ = ftx.lower(model.replace(tops=[target]), ftx.STATIC_FEATURES, request.options)
+    events = model.bottom_up(model.tops)
+    names = [event.name for event in events if isinstance(event, ftx.BasicEvent)]
+    chances = [ftx.Evaluator(model, time).probabilities(names) for time in request.times]
+    holding = numpy.zeros(len(chances), dtype=int)
+    for size, rng in _batches(request, len(events)):
+        draws = {name: rng.random(size) for name in names}
+        for i, chance in enumerate(chances):
+            failed = {name: draws[name] < chance[name][0] for name in names}
+            holding[i] += numpy.count_nonzero(static_values(events, failed, size)[model.tops[0]])
+    return _result(target, request, holding)
+
+
+def _histories(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Result:
+    dynamics = ftx.Dynamics(model, [target], request.options.get("ccf.enabled", True))
+    dynamics.check()
+    if dynamics.shocks and request.options.get("ccf.events") == "exclusive":
+        raise ftx.FtxError("the exclusive reading of CCF sub-events has no meaning over time")
+    times, first_failure = numpy.array(request.times), request.measure == "first-failure"
+    if math.inf in request.times and any(life.repair_rate for life in dynamics.lifetimes.values()):
+        raise ftx.FtxError(
+            "a repaired system cannot be simulated for ever; give a long finite time"
+        )
+    holding, total, squares = numpy.zeros(len(times), dtype=int), 0.0, 0.0
+    for size, rng in _batches(request, len(dynamics.events) + len(dynamics.shocks)):
+        tally = histories.run(dynamics, target, times, first_failure, request.mttf, size, rng)
+        holding += tally.holding
+        total, squares = total + tally.first.sum(), squares + (tally.first**2).sum()
+    result = _result(target, request, holding)
+    conventions = dict(result.conventions)
+    conventions["measure"] = (
+        f"the probability that the top {'has held by' if first_failure else 'holds at'} the time"
+    )
+    if model.dependencies:
+        conventions["order"] = "simultaneous dependent failures take their declared order"
+    if dynamics.shocks:
+        conventions["ccf_rates"] = (
+            "CCF factors share out the total's rate; a common cause also fails dormant members"
+        )
+    if request.mttf:
+        samples, level = (
+            request.options["simulation.samples"],
+            request.options["simulation.confidence"],
+        )
+        mean, margin = float(total / samples), 0.0
+        if mean < math.inf:
+            deviation = math.sqrt(max(squares / samples - mean**2, 0) / (samples - 1))
+            margin = deviation * float(special.stdtrit(samples - 1, (1 + level) / 2))
+        result = result.replace(mttf=mean, mttf_bounds=(max(mean - margin, 0.0), mean + margin))
+        conventions["mttf"] = (
+            "the mean time until the top first holds; infinite if in some history it never does"
+        )
+    return result.replace(conventions=conventions)
+
+
+def _result(target: str, request: ftx.Request, holding: Any) -> ftx.Result:
+    samples, level = request.options["simulation.samples"], request.options["simulation.confidence"]
+    tail, curve = (1 - level) / 2, []
+    for time, seen in zip(request.times, holding.tolist(), strict=True):
+        low = float(special.betaincinv(seen, samples - seen + 1, tail)) if seen else 0.0
+        high = (
+            float(special.betaincinv(seen + 1, samples - seen, 1 - tail)) if seen < samples else 1.0
+        )
+        curve.append(ftx.Point(time, seen / samples if seen else high, None, (low, high)))
+    sampling = f"{samples:,} samples with seed {request.seed}"
+    unseen = (
+        f"{target!r} held in none of {samples:,} samples at time "
+        f"{request.times[holding.argmin()]:g}, "
+        "so the probability shown is only an upper bound; raise --option simulation.samples"
+    )
+    return ftx.Result(
+        target=target,
+        solver="simulation",
+        exact=False,
+        conventions={"bounds": f"{level * 100:g}% confidence (Clopper-Pearson), from {sampling}"},
+        time=request.time,
+        probability=curve[-1].probability,
+        curve=tuple(curve),
+        bounds=curve[-1].bounds,
+        warnings=() if holding.all() else (ftx.Diagnostic(unseen),),
+    )

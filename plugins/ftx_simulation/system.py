@@ -1,0 +1,150 @@
+"""The discrete state of many histories, and what a failure does to it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from functools import partial
+from typing import Any
+
+import numpy
+
+import ftx
+from ftx_simulation.logic import NEVER, boolean, in_order
+
+Arrays = dict[Hashable, Any]
+
+
+class System:
+    """`state` has an array for each of these keys:
+
+    - an event's name: whether it holds;
+    - ("struck", name): whether that event or gate has failed by its own cause or a dependency;
+    - ("tick", formula, place): when that input of a priority gate failed, counted in steps;
+    - ("uses", gate): which input a spare gate uses;
+    - ("awake", module): whether a spare module has been taken into use.
+    """
+
+    def __init__(self, dynamics: ftx.Dynamics, size: int, rng: numpy.random.Generator) -> None:
+        self._model = model = dynamics.model
+        standby, names = model.standby, {event.name for event in dynamics.events}
+        self._users = {
+            head: [g for g in gates if g in names]
+            for head, gates in standby.users.items()
+            if head in names
+        }
+        claimants = {gate for gates in self._users.values() for gate in gates}
+        self._spares = [gate for gate in model.gates if gate in claimants]
+        self._events = model.bottom_up([*self._spares, *(event.name for event in dynamics.events)])
+        self._restrictions = [c for c in dynamics.couplings if isinstance(c, ftx.Restriction)]
+        self._dependencies = [c for c in dynamics.couplings if isinstance(c, ftx.Dependency)]
+        self._tick = 0
+        self.state: Arrays = {("uses", gate): numpy.zeros(size, dtype=int) for gate in self._spares}
+        for event in self._events:
+            self.state["struck", event.name] = numpy.full(size, getattr(event, "state", False))
+        for head in self._users:
+            self.state["awake", head] = numpy.full(size, head not in standby.module_of)
+        for dependency in self._dependencies:  # a chance is the same whenever it is drawn
+            self.state["passes", dependency.name] = rng.random(size) < dynamics.number(
+                dependency, dependency.probability
+            )
+
+    def keep(self, histories: Any) -> None:
+        self.state = {key: values[histories] for key, values in self.state.items()}
+
+    def evaluate(self, formula: ftx.Formula | ftx.Reference, state: Arrays) -> Any:
+        return ftx.fold(formula, lambda use: state[use.name], partial(self._connect, state))
+
+    def is_awake(self, name: str, state: Arrays) -> Any:
+        return state.get(("awake", self._model.standby.module_of.get(name)), True)
+
+    def is_held_back(self, name: str) -> Any:
+        """Whether a restriction that names this event keeps it from failing now."""
+        held: Any = False
+        for restriction in self._restrictions:
+            members = restriction.affects
+            if name in members and isinstance(restriction, ftx.Mutex):
+                held = held | numpy.any([self.state[m] for m in members if m != name], axis=0)
+            elif name in members:
+                held = held | ~numpy.all(
+                    [self.state[m] for m in members[: members.index(name)]], axis=0
+                )
+        return held
+
+    def change(self, struck: Mapping[str, Any]) -> None:
+        """Set these events at one instant, then let the dependencies act, one failure at a time."""
+        self._attempt(struck)
+        effects = [(d, name) for d in self._dependencies for name in d.affects]
+        barred: dict[int, Any] = {}  # effects that a restriction has just refused
+        while effects:
+            state, busy = self.state, numpy.zeros_like(self.state["struck", effects[0][1]])
+            chosen = {}
+            changes: dict[str, Any] = {}
+            for index, (dependency, name) in enumerate(effects):
+                due = state[dependency.trigger.name] & state["passes", dependency.name]
+                chosen[index] = (
+                    due & ~state["struck", name] & ~busy & ~barred.get(index, numpy.False_)
+                )
+                changes[name] = changes.get(name, state["struck", name]) | chosen[index]
+                busy = busy | chosen[index]
+            if not busy.any():
+                return
+            refused = self._attempt(changes)
+            for index in chosen:
+                barred[index] = (barred.get(index, False) | chosen[index]) & (refused | ~busy)
+
+    def _attempt(self, struck: Mapping[str, Any]) -> Any:
+        """Returns the histories in which a restriction refused the change."""
+        self._tick += 1
+        state = dict(self.state)
+        state.update((("struck", name), values) for name, values in struck.items())
+        for event in self._events:
+            state[event.name] = state["struck", event.name]
+            if ("uses", event.name) in state:
+                state[event.name] = state[event.name] | self._runs_out(event.name, state)
+            elif isinstance(event, ftx.Gate):
+                state[event.name] = state[event.name] | self.evaluate(event.formula, state)
+        for event in reversed(self._events):
+            for gate in self._users.get(event.name, ()):
+                using = state["uses", gate] == self._model.inputs(gate).index(event.name)
+                state["awake", event.name] = state["awake", event.name] | using & self.is_awake(
+                    gate, state
+                )
+        refused = numpy.zeros_like(state[self._events[0].name])
+        for restriction in self._restrictions:
+            members = numpy.array([state[name] for name in restriction.affects])
+            if isinstance(restriction, ftx.Mutex):
+                refused |= members.sum(axis=0) > 1
+            else:
+                refused |= (members[1:] & ~members[:-1]).any(axis=0)
+        if refused.any():
+            state = {
+                key: numpy.where(refused, self.state[key], values) for key, values in state.items()
+            }
+        self.state = state
+        return refused
+
+    def _connect(self, state: Arrays, formula: ftx.Formula, inputs: list[Any]) -> Any:
+        size = len(state["struck", self._events[0].name])
+        if not formula.connective.startswith(("pand", "por")):
+            return boolean(formula, inputs, size)
+        ticks = []
+        for place, failed in enumerate(inputs):
+            key = "tick", id(formula), place
+            state[key] = numpy.minimum(
+                state.get(key, NEVER), numpy.where(failed, self._tick, NEVER)
+            )
+            ticks.append(state[key])
+        return in_order(formula, ticks)
+
+    def _runs_out(self, gate: str, state: Arrays) -> Any:
+        inputs, uses = self._model.inputs(gate), state["uses", gate]
+        looking = numpy.zeros(len(uses), dtype=bool)
+        for place, name in enumerate(inputs):
+            free = ~state[name]
+            for rival in self._users[name]:
+                if rival != gate:
+                    free = free & (state["uses", rival] != self._model.inputs(rival).index(name))
+            uses = numpy.where(looking & free, place, uses)
+            looking = (looking & ~free) | ((uses == place) & state[name])
+        state["uses", gate] = numpy.where(looking, len(inputs), uses)
+        return state["uses", gate] == len(inputs)
