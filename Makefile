@@ -19,8 +19,8 @@ lint: .venv/.developer
 # An ordinary install, because an editable one starts more slowly.
 benchmark:
 	$(PYTHON) -m venv .venv-benchmark
-	.venv-benchmark/bin/pip install --quiet .
-	status=0; for script in $(or $(ONLY),aralia rscript ccf); do \
+	.venv-benchmark/bin/pip install --quiet ".[storm]"
+	status=0; for script in $(or $(ONLY),aralia rscript ccf galileo); do \
 	  .venv-benchmark/bin/python benchmarks/$$script.py || status=1; done; exit $$status
 
 $(BIN)/pip:

@@ -1,3 +1,4 @@
+import importlib.util
 import json
 import os
 import shutil
@@ -83,3 +84,11 @@ def register():
 
 def _returning(value):
     return lambda: value
+
+
+@pytest.fixture(scope="session")
+def stormpy():
+    if os.environ.get("CI") or importlib.util.find_spec("stormpy"):
+        importlib.import_module("stormpy.dft")
+        return importlib.import_module("stormpy")
+    pytest.skip("stormpy is not installed (the extra [storm])")

@@ -70,6 +70,10 @@ class _Writer:
                 word = f"{formula.minimum}of{len(inputs)}"
             else:
                 word = _WORDS[formula.connective]
+            if formula.connective.endswith("exclusive"):
+                self._conversion.warn(
+                    gate, "Storm reads an exclusive gate, but solves it as inclusive"
+                )
             if formula is not gate.formula:
                 self._conversion.rewrite(gate, "its nested formulas are gates of their own")
             name = _quoted([gate.name if formula is gate.formula else self._fresh(gate.name)])

@@ -183,8 +183,8 @@ class _Writer:
         else:
             if isinstance(element, ftx.Parameter):
                 self._set_unit(node, element.unit, element)
-            for expression in element.terms():
-                _add_term(node, expression, self._expression)
+            if (datum := getattr(element, "value", getattr(element, "probability", None))) is not None:
+                _add_term(node, datum, self._expression)
 
     def _add_group(self, node: Node, group: ftx.CcfGroup) -> None:
         node.set("model", next(t for t, m in vocabulary.CCF_MODELS.items() if m == group.model))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from itertools import count
 from typing import Any, NamedTuple
 
 import ftx
@@ -17,6 +18,27 @@ class Part(NamedTuple):
 
 def is_dynamic(formula: ftx.Formula | ftx.Reference) -> bool:
     return any(t.connective.startswith(("pand", "por", "spare")) for t in ftx.subterms(formula))
+
+
+def with_named_priority_gates(model: ftx.Model) -> ftx.Model:
+    """Parts are made of named events, so each nested priority gate gets a name."""
+    taken = set(model.events)
+    changed: list[ftx.Gate] = []
+
+    def unnest(gate: ftx.Gate) -> ftx.Gate:
+        def combine(term: ftx.Formula, inputs: list[Any]) -> ftx.Formula | ftx.Reference:
+            formula = term.with_arguments(inputs)
+            if term is gate.formula or not term.connective.startswith(("pand", "por")):
+                return formula
+            names = (f"{gate.name}/{number}" for number in count(len(changed)))
+            taken.add(name := next(name for name in names if name not in taken))
+            changed.append(ftx.Gate(name, formula, source=gate.source))
+            return ftx.Reference(name)
+
+        return gate.map_terms(lambda formula: ftx.fold(formula, lambda use: use, combine))
+
+    gates = [unnest(gate) for gate in model.gates.values() if is_dynamic(gate.formula)]
+    return model.replace(*gates, *changed, tops=model.tops) if changed else model
 
 
 def whole(dynamics: ftx.Dynamics, target: str) -> Part:

@@ -12,7 +12,10 @@ class Plan:
     def __init__(self, model: ftx.Model, target: str, options: ftx.Options) -> None:
         self.target = target
         self.reduce: bool = options["markov.reduce"]
-        self.dynamics = ftx.Dynamics(model, [target], options.get("ccf.enabled", True))
+        common_causes = options.get("ccf.enabled", True)
+        self.dynamics = self._as_written = ftx.Dynamics(model, [target], common_causes)
+        if self.reduce and (named := partition.with_named_priority_gates(model)) is not model:
+            self.dynamics = ftx.Dynamics(named, [target], common_causes)
         self._exclusive = bool(self.dynamics.shocks) and options.get("ccf.events") == "exclusive"
         events, couplings = self.dynamics.events, self.dynamics.couplings
         self._static = not any(c.feature in ftx.DYNAMIC_FEATURES for c in couplings) and not any(
@@ -32,7 +35,7 @@ class Plan:
 
     def parts(self, first_failure: bool) -> list[partition.Part]:
         if not (self._static and self.splits(first_failure)):
-            self.dynamics.check()
+            self._as_written.check()
         if self._exclusive:
             raise ftx.FtxError("the exclusive reading of CCF sub-events has no meaning over time")
         if self.splits(first_failure):

@@ -9,11 +9,14 @@ import numpy
 
 import ftx
 from ftx_markov.combination import Combination
-from ftx_markov.exploration import Settings
+from ftx_markov.exploration import Settings, explore
 from ftx_markov.long_run import mean_time
 from ftx_markov.mttf import area
+from ftx_markov.network import Network
+from ftx_markov.partition import whole
 from ftx_markov.plan import Plan
 
+_SMALL_CHAIN = 20_000
 _MEASURES = {
     "state": "the probability that the top holds at the time",
     "first-failure": "the probability that the top has held by the time",
@@ -85,12 +88,27 @@ class _Target:
             conventions["bounds"] = "guaranteed; the values shown are their pessimistic ends"
             message = f"{plan.target!r} has more states than the budget, so it is only bounded"
             warnings.append(ftx.Diagnostic(f"{message}; raise --option markov.states"))
-        solved = [one for combination in self._combinations.values() for one in combination.solved]
-        for order in _ORDER.keys() & {one.order for one in solved}:
+        orders = {self._order(combination) for combination in self._combinations.values()}
+        if doubt := next((text for order, text in _ORDER.items() if order in orders), None):
             warnings.append(
-                ftx.Diagnostic(_ORDER[order].format(plan.target) + "; the declared order is used")
+                ftx.Diagnostic(doubt.format(plan.target) + "; the declared order is used")
             )
         return result.replace(conventions=conventions, warnings=tuple(warnings))
+
+    def _order(self, combination: Combination) -> str:
+        """What matters to a part may not matter to the target. A small whole chain can tell."""
+        orders = {solved.order for solved in combination.solved}
+        order = next((order for order in _ORDER if order in orders), "no")
+        dynamics = self._plan.dynamics
+        markovian = all(life.is_markovian for life in dynamics.lifetimes.values())
+        if order != "yes" or combination.is_one_chain or not markovian:
+            return order
+        network = Network(dynamics, *whole(dynamics, self._plan.target))
+        try:
+            found = explore(network, Settings(True, _SMALL_CHAIN, False, 1e100))
+        except ftx.LimitError:
+            return order
+        return order if found.chain.unexplored.any() or found.order != "no" else "no"
 
     def _curve(self, combination: Combination) -> ftx.Result:
         times = self._request.times

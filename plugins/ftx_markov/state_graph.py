@@ -50,7 +50,7 @@ class StateGraph:
         self._chain, holds, _ = explore(network, settings)
         if self._chain.unexplored.any():
             raise ftx.LimitError(f"{target!r} has more states than markov.states allows; raise it")
-        names = list(plan.dynamics.lifetimes)
+        names = sorted(plan.dynamics.lifetimes)
         columns = holds[:, [network.node_of[name] for name in names]]
         self.failed = [tuple(names[i] for i in numpy.flatnonzero(row)) for row in columns]
         """The basic events that have failed in each state."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 import numpy
@@ -115,7 +116,10 @@ class System:
             if isinstance(restriction, ftx.Mutex):
                 refused |= members.sum(axis=0) > 1
             else:
-                refused |= (members[1:] & ~members[:-1]).any(axis=0)
+                for left, name in pairwise(restriction.affects):
+                    # Only a gate may fail at the same instant as the member to its left.
+                    then = state if name in self._model.gates else self.state
+                    refused |= state[name] & ~then.get(left, numpy.False_)
         if refused.any():
             state = {
                 key: numpy.where(refused, self.state[key], values) for key, values in state.items()

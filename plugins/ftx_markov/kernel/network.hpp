@@ -61,12 +61,15 @@ class Network {
     for (size_t i = 0; i < nodes.size(); ++i)
       if (is_open(now[i]) && nodes[i].kind != Kind::kEvent) now[i] = next(i, now, before);
     for (const auto& [mutex, members] : restrictions) {
-      int failed = 0, sound = 0;
+      int failed = 0, sound = 0, sound_before = 0;
       auto ignored = [&](int member) { return now[member] == kIgnored; };
       if (std::any_of(members.begin(), members.end(), ignored)) continue;
       for (int member : members) {
-        if (holds(now[member]) && (mutex ? failed : sound)) return false;
+        // A gate may fail together with those to its left. An event must wait for them.
+        int waiting_for = nodes[member].kind == Kind::kEvent ? sound_before : sound;
+        if (holds(now[member]) && (mutex ? failed : waiting_for)) return false;
         ++(holds(now[member]) ? failed : sound);
+        sound_before += !holds(before[member]);
       }
     }
     return true;
