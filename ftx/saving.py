@@ -96,9 +96,19 @@ def _within_features(
             if feature not in writer.features
         ]
 
+    given, defaults = model, plugins().parse_options()
     model, transforms = lower(model, writer.features, options)
-    for transform in transforms:
-        conversion.rewrite(None, transform.description)
+    # An option can make a transform leave something out, as ccf.enabled=false does.
+    if (
+        transforms
+        and options != defaults
+        and compare(given, model, defaults, False).equivalent is False
+    ):
+        for element, why in misfits(given):
+            conversion.lose(element, f"{why}, and the options given leave it out")
+    else:
+        for transform in transforms:
+            conversion.rewrite(None, transform.description)
     nearest, transforms = lower(model, writer.features, options, lossy=True)
     if left := misfits(nearest):
         raise FtxError(*(about(element, why) for element, why in left))

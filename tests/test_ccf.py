@@ -346,3 +346,8 @@ def test_open_psa_groups():
     ]:
         with pytest.raises(ftx.ModelError, match=message):
             ftx.loads(text.replace(old, new))
+
+
+def test_converting_too_large_a_group_is_refused(cli):
+    refusal = cli("ccf", "0.1", "--from", "beta", "--to", "mgl", "--members", 2000, status=3)
+    assert "1,000 members" in refusal.stderr

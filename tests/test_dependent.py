@@ -7,6 +7,7 @@ import pytest
 import ftx
 from coupled_brute_force import CoupledTruth
 from ftx import BasicEvent, Dependency, Gate, Model
+from ftx_dependent.redundancy import existing_copies, with_copies
 from random_models import COHERENT, random_model
 from test_ccf import close, random_group
 
@@ -138,3 +139,17 @@ def test_bad_dependencies():
     ]:
         with pytest.raises(ftx.ModelError, match=message):
             Model(dependency)
+
+
+def test_copies_with_dependencies_of_their_own_are_counted(tmp_path):
+    (tmp_path / "m.toml").write_text(
+        'format = 1\ngates.top = "a & b"\nbasic_events = { s = 0.1, a = 0.2, b = 0.2 }\n'
+        'dependencies.da = { trigger = "s", dependents = ["a"], probability = 0.5 }\n'
+        'dependencies.db = { trigger = "s", dependents = ["b"], probability = 0.5 }'
+    )
+    model = ftx.load(tmp_path / "m.toml")
+    assert existing_copies(model, "a") == ["a", "b"]
+    for count in (1, 2, 3):
+        assert ftx.analyze(with_copies(model, "a", count)).probability == pytest.approx(
+            0.1 * 0.6**count + 0.9 * 0.2**count
+        )

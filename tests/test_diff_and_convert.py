@@ -220,3 +220,74 @@ def test_aralia_through_toml_and_r(shared, index):
         assert ftx.analyze(written).probability == pytest.approx(
             ftx.analyze(model).probability, rel=1e-12
         )
+
+
+def toml(top, events, rest=""):
+    return ftx.loads(
+        f'format = 1\ngates.top = "{top}"\nbasic_events = {{ {events} }}\n{rest}', "toml"
+    )
+
+
+def test_one_function_can_differ_gate_by_gate():
+    events = "a = { probability = 0.1, frequency = 0.01 }, b = { frequency = 0.2 }"
+    [change] = ftx.diff(toml("a | b", events), toml("a | b | b & a", events)).changes
+    assert (change.field, change.a) == ("gate-by-gate frequency", pytest.approx(0.21))
+    assert ftx.diff(toml("a | b", events), toml("b | a", events)).equivalent
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("periodic_test(1e-4, 1e6, 1e6, time)", "exponential(1e-4)"),
+        ("2 * uniform_deviate(0.1, 0.2)", "uniform_deviate(0.1, 0.2) + 0.15"),
+    ],
+)
+def test_data_that_agree_only_at_first_sight(one, other):
+    assert not ftx.diff(toml("a", f'a = "{one}"'), toml("a", f'a = "{other}"')).equivalent
+
+
+def test_a_dependencys_name_does_not_count():
+    def model(name, probability):
+        data = f'trigger = "a", dependents = ["b"], probability = {probability}'
+        return toml("a & b", "a = 0.1, b = 0.2", f"dependencies.{name} = {{ {data} }}")
+
+    assert ftx.diff(model("x", 0.3), model("y", 0.3)).equivalent
+    assert not ftx.diff(model("x", 0.3), model("y", 0.4)).equivalent
+
+
+def test_states_that_an_exclusive_group_rules_out_do_not_count():
+    either, one, both = (
+        toml(f"a {sign} b", "a = 0.1, b = 0.2", 'exclusive_groups.g = ["a", "b"]') for sign in "|^&"
+    )
+    assert ftx.diff(either, one).equivalent
+    assert len(ftx.diff(either, both).tops[0].witness) == 1
+
+
+def test_a_group_that_an_option_turns_off_is_lost():
+    group = 'ccf_groups.g = { model = "beta", members = ["a", "b"], total = 0.1, factors = [0.1] }'
+    with pytest.raises(ftx.FtxError, match=r"CCF group 'g'.*leave it out"):
+        ftx.convert(toml("a & b", "", group), "rscript", options={"ccf.enabled": False})
+
+
+@pytest.mark.parametrize(
+    ("top", "message"),
+    [
+        ("plain & demand", "use an inhibit gate"),
+        ("priority(plain, demand)", "no failure rate"),
+        ("reversible_priority(active, latent)", "an active condition for a latent"),
+    ],
+)
+def test_what_r_cannot_calculate_is_a_loss(top, message):
+    events = (
+        "plain = 0.1, demand = { frequency = 0.01 }, "
+        'active = { probability = "active(1e-3, 8)", frequency = 1e-3, mttr = 8 }, '
+        'latent = { probability = "latent(1e-4, 720, 8)", frequency = 1e-4, mttr = 8 }'
+    )
+    with pytest.raises(ftx.FtxError, match=message):
+        ftx.convert(toml(top, events), "rscript")
+
+
+def test_tiny_probabilities_go_to_rs_bdd():
+    assert (
+        b"use.bdd = TRUE" in ftx.convert(toml("a | b", "a = 1e-18, b = 1e-18"), "rscript").content
+    )

@@ -42,6 +42,13 @@ LANGUAGE = {
     "c(sapply(1:3, function(i) i^2), Reduce(function(a, b) a * b, 1:4), do.call(max, list(1, 8)))": "1 4 9 24 8",
     "c(switch('b', a = , b = , c = 'abc', 'other'), switch('z', a = 1, 'other'), switch(2, 'x', 'y'))": "abc other y",
     "c(ifelse(1:3 > 1, 'y', 'n'), which(c(5, 6) %in% 6), TRUE && FALSE || TRUE, is.null(NULL))": "n y y 2 TRUE TRUE",
+    "{ v <- c(a = 1, b = 2); c(names(which(v > 1)), names(rep(v, 2)), names(tail(v, 1)), names(ifelse(v > 1, 5, 6)), tail(1:4, -3)) }": "b a b a b b a b 4",
+    "c(seq(to = 9, by = 2, length.out = 3), seq(to = 4, length.out = 2), rev(list(1, 2))[[1]])": "5 7 9 3 4 2",
+    "c(round(0.0025, 3), round(0.15, 1), round(-0.35, 1), round(1250, -2), signif(0.0125, 2))": "0.002 0.1 -0.3 1200 0.012",
+    "c((0.1 + 0.2) %in% 0.3, 100000L %in% 1e5, '1' %in% 1, TRUE %in% 1)": "FALSE TRUE TRUE TRUE",
+    "c(matrix(1:6, ncol = 3)[2, ], matrix(1:6, 2, byrow = TRUE)[2, 1], rbind(c(a = 1, b = 2), 3:4)[2, 'b'])": "2 4 6 4 4",
+    "{ d <- data.frame(`a b` = 1:2, p = 3:4); d[1, 'p'] <- 7; c(names(d), with(d, a.b * p)) }": "a.b p 7 8",
+    "c(setNames(1:2, c('x', 'y'))['y'], pmin(1:3, 2), signif(pexp(2, 0.1), 4), gsub(' ', '_', 'a b c'), try(1))": "2 1 2 2 0.1813 a_b_c 1",
     r"""c('it\'s', "\u0042", "\x41", r"(a\b)", `if_` <- 'x')""": "it's B A a\\b x",
 }
 
@@ -268,3 +275,20 @@ def test_both_readings_of_a_duplicate_are_shown(cli, tmp_path):
     copies = cli("analyze", path, "--option", "rscript.duplicates=copy", "--json").json
     assert (copies["results"][0]["probability"], copies["warnings"]) == (0.75, [])
     assert not cli("analyze", path, "--set", "E_2=1", "--json").json["warnings"]
+
+
+def test_a_label_that_only_r_could_compute_is_left_out():
+    model = read(f"{START}tree <- addProbability(tree, 1, 0.5, name = format(1e-3))")
+    assert "the name is left out" in model.warnings[0].message
+
+
+def test_a_tree_hidden_by_a_copy_with_other_data_is_reported():
+    model = read(f"{START}{EVENT}worst <- tree\nworst$PBF[2] <- 0.9")
+    assert "'tree' is taken as an earlier stage of 'worst'" in model.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    "code", ["data.frame(p = 0.1, row.names = 'a')$p", "data.frame(p = 0.1)[, 'p', drop = FALSE]"]
+)
+def test_tables_that_are_not_modelled_are_errors(code):
+    assert fault(f"{START}tree <- addProbability(tree, 1, {code})")[0] == 2

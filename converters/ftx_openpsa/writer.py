@@ -183,7 +183,9 @@ class _Writer:
         else:
             if isinstance(element, ftx.Parameter):
                 self._set_unit(node, element.unit, element)
-            if (datum := getattr(element, "value", getattr(element, "probability", None))) is not None:
+            if (
+                datum := getattr(element, "value", getattr(element, "probability", None))
+            ) is not None:
                 _add_term(node, datum, self._expression)
 
     def _add_group(self, node: Node, group: ftx.CcfGroup) -> None:

@@ -92,8 +92,10 @@ def apply(sign: str, left: Any, right: Any) -> Any:
             int(start) if float(start).is_integer() else start, stop, 1 if stop >= start else -1
         )
     if sign == "%in%":
-        known = set(map(as_text, atoms(right)))
-        return vector(as_text(item) in known for item in atoms(left))
+        textual = any(isinstance(item, str) for item in (*atoms(left), *atoms(right)))
+        key: Callable[[Any], Any] = as_text if textual else float
+        known = set(map(key, atoms(right)))
+        return vector(key(item) in known for item in atoms(left))
     if sign not in _ARITHMETIC and sign not in _COMPARISONS:
         raise Unknown(f"the operator {sign}")
     if any(getattr(side, "kind", "") in ("matrix", "frame") for side in (left, right)):

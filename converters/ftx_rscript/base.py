@@ -14,9 +14,7 @@ from ftx_rscript.calls import Builtin, Named, exported
 from ftx_rscript.columns import WIDTH, Column
 from ftx_rscript.tree import Tree
 from ftx_rscript.values import (
-    LONGEST_VECTOR,
     RError,
-    RLimit,
     Timed,
     Unknown,
     Vector,
@@ -86,12 +84,44 @@ def _log(r: R, x: Any, base: Any = None) -> Any:
 
 @r_function("round")
 def _round(r: R, x: Any, digits: Any = 0) -> Any:
-    return _each(r, x, lambda value: round(float(value), whole(digits)))
+    def nearest(value: float) -> float:
+        """Of the two candidates as doubles, which is not how Python rounds."""
+        size, scale = abs(float(value)), 10.0 ** whole(digits)
+        if not size or size * scale > 1e15:
+            return value
+        units = math.floor(size * scale)
+        down, up = units / scale, math.ceil(size * scale) / scale
+        lower = (size - down, units % 2) <= (up - size, 0)
+        return math.copysign(down if lower else up, value)
+
+    return _each(r, x, nearest)
 
 
 @r_function("signif")
 def _signif(r: R, x: Any, digits: Any = 6) -> Any:
-    return _each(r, x, lambda value: float(f"{value:.{min(max(whole(digits), 1), 22) - 1}e}"))
+    def rounded(value: float) -> float:
+        places = min(max(whole(digits), 1), 22) - 1 - math.floor(math.log10(abs(value) or 1))
+        scale = 10.0 ** abs(places)
+        return round(value * scale) / scale if places > 0 else round(value / scale) * scale
+
+    return _each(r, x, rounded)
+
+
+@r_function("pexp")
+def _pexp(r: R, q: Any, rate: Any = 1) -> Any:
+    if min(*numbers(q), *numbers(rate)) < 0:
+        raise Unknown("pexp() of a negative number")
+    exponent = arithmetic.apply_prefix("-", arithmetic.apply("*", rate, q))
+    return arithmetic.apply_prefix("-", _expm1(r, exponent))
+
+
+@r_function("gsub")
+def _gsub(r: R, pattern: Any, replacement: Any, x: Any, fixed: Any = False) -> Any:
+    old, new = as_text(single(pattern)), as_text(single(replacement))
+    if not old or "\\" in new or (not number(fixed) and re.search(r"[][\\^$.|?*+(){}]", old)):
+        raise Unknown("a regular expression")
+    r.spend(sum(len(as_text(item)) for item in atoms(x)) * len(new) // 8)
+    return vector((as_text(item).replace(old, new) for item in atoms(x)), names_of(x))
 
 
 @r_function("choose")
@@ -127,18 +157,6 @@ FUNCTIONS.update(
     any=Builtin("any", lambda r, dots: any(map(r.freeze, _all_numbers(dots)))),
     all=Builtin("all", lambda r, dots: all(map(r.freeze, _all_numbers(dots)))),
 )
-
-
-@r_function("ifelse")
-def _ifelse(r: R, test: Any, yes: Any, no: Any) -> Any:
-    def choose(condition: Any, a: Any, b: Any) -> Any:
-        if isinstance(condition, Timed) and all(isinstance(x, int | float) for x in (a, b)):
-            return derived(a if condition else b, "ite", condition, a, b)
-        return a if r.freeze(condition) else b
-
-    tests = numbers(test)
-    branches = ([x] if isinstance(x, Unknown) else elements(x) for x in (yes, no))
-    return vector(choose(*row) for row in recycled(tests, *branches)[: len(tests)])
 
 
 @r_function("c")
@@ -200,39 +218,6 @@ def _length(r: R, x: Any) -> int:
     if isinstance(x, Column):
         return x.tree.table.row_count
     return WIDTH if isinstance(x, Tree) else len(elements(x))
-
-
-@r_function("seq")
-def _seq(r: R, from_: Any = 1, to: Any = None, by: Any = None, length__out: Any = None) -> Any:
-    for bound in (from_, to, by):
-        r.freeze(bound)
-    if length__out is not None:
-        count, start = whole(length__out), number(from_)
-        step = 1 if by is None else number(by)
-        if to is not None:
-            step = (number(to) - start) / max(count - 1, 1)
-        return vector(start + (i - 1) * step for i in elements(span(1, count, 1)))
-    if to is None:
-        count = len(elements(from_))
-        return arithmetic.apply(":", 1, from_) if count == 1 else span(1, count, 1)
-    return (
-        arithmetic.apply(":", from_, to)
-        if by is None
-        else span(number(from_), number(to), number(by))
-    )
-
-
-@r_function("rep")
-def _rep(r: R, x: Any, times: Any = 1, each: Any = 1) -> Any:
-    items, counts = atoms(x), [max(whole(count), 0) for count in numbers(times)]
-    if len(items) * max(whole(each), 1) * max(counts, default=0) > LONGEST_VECTOR:
-        raise RLimit(f"a vector is longer than {LONGEST_VECTOR:,}")
-    items = [item for item in items for _ in range(whole(each))]
-    if len(counts) == 1:
-        return vector(items * counts[0])
-    if len(counts) != len(items):
-        raise RError("rep() needs one count, or one for each item")
-    return vector(item for item, count in zip(items, counts, strict=True) for _ in range(count))
 
 
 @r_function("paste")
@@ -320,13 +305,7 @@ def _stop_if_not(r: R, dots: Named) -> None:
 
 
 def _texts(x: Any, function: Callable[[str], Any]) -> Any:
-    return vector(function(as_text(item)) for item in atoms(x))
-
-
-def _last(x: Any, n: Any) -> Any:
-    if isinstance(x, Tree) or getattr(x, "kind", "atomic") != "atomic" or whole(n) < 1:
-        raise Unknown("the last rows of a table")
-    return vector(elements(x)[-whole(n) :])
+    return vector((function(as_text(item)) for item in atoms(x)), names_of(x))
 
 
 _ONE_LINERS: dict[str, Callable[..., Any]] = {
@@ -335,14 +314,9 @@ _ONE_LINERS: dict[str, Callable[..., Any]] = {
     "ncol": lambda r, x: _dim(r, x).items[1],
     "seq_len": lambda r, length__out: span(1, whole(length__out), 1),
     "seq_along": lambda r, along__with: span(1, _length(r, along__with), 1),
-    "rev": lambda r, x: vector(atoms(x)[::-1], (names_of(x) or ())[::-1]),
-    "tail": lambda r, x, n=6: _last(x, n),
-    "which": lambda r, x: vector(i for i, true in enumerate(numbers(x), 1) if r.freeze(true)),
     "names": lambda r, x: vector(x.names) if elements(x) and getattr(x, "names", None) else None,
     "unname": lambda r, obj: vector(atoms(obj)),
-    "numeric": lambda r, length=0: _rep(r, 0.0, length),
-    "character": lambda r, length=0: _rep(r, "", length),
-    "as.character": lambda r, x: _texts(x, str),
+    "as.character": lambda r, x: vector(map(as_text, atoms(x))),
     "as.integer": lambda r, x: vector(whole(r.freeze(v)) for v in elements(_as_numeric(r, x))),
     "toupper": lambda r, x: _texts(x, str.upper),
     "tolower": lambda r, x: _texts(x, str.lower),
@@ -370,8 +344,8 @@ PASSED_OVER = frozenset(
     # Showing
     "print cat message warning writeLines str head summary View format formatC prettyNum toString "
     "browseURL plot lines points legend barplot hist abline text title mtext axis grid par png pdf "
-    "svg dev.off dev.new write write.csv write.table saveRDS save kable rbind as.data.frame t "
-    "colnames rownames sort order table matrix flush.console sink "
+    "svg dev.off dev.new write write.csv write.table saveRDS save kable as.data.frame t "
+    "colnames rownames sort order table flush.console sink "
     # The session
     "library require requireNamespace install.packages options setwd getwd set.seed Sys.time "
     "Sys.Date Sys.setlocale proc.time sessionInfo packageVersion interactive file.path tempdir gc "

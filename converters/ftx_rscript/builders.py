@@ -82,7 +82,13 @@ def _open_gate(table: Table, at: Any) -> Row:
 
 def _notes(given: dict[str, Any]) -> dict[str, Any]:
     """The label and attributes, from a builder's arguments."""
-    text = {key: as_text(single(given[key])) for key in ("label", "name", "name2", "description")}
+    text = {}
+    for key in ("label", "name", "name2", "description"):
+        try:
+            text[key] = as_text(single(given[key]))
+        except Unknown as unknown:
+            text[key] = ""
+            given["r"].warn(f"the {key} is left out: {unknown}")
     attributes = {"description": text.pop("description")}
     if given.get("display_under") is not None:
         attributes["display_under"] = unescape(

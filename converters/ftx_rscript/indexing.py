@@ -96,6 +96,11 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
     if isinstance(target, Tree | Column):
         return _into_tree(target, indices, value)
     kind = getattr(target, "kind", "atomic")
+    if len(indices) == 2 and kind == "frame":
+        chosen = _positions(indices[1], len(target.items), target.names)
+        if len(chosen) == 1 and chosen[0] < len(target.items):
+            changed = put(target.items[chosen[0]], indices[:1], "[", value)
+            return put(target, [chosen[0] + 1], "[[", changed)
     if len(indices) != 1 or kind == "matrix":
         raise Unknown("an assignment into a table")
     items, old_names = list(elements(target)), getattr(target, "names", None)

@@ -8,7 +8,16 @@ from collections.abc import Callable
 from typing import Any
 
 import ftx
-from ftx_rscript import arithmetic, base, builders, effects, indexing, package_helpers, special
+from ftx_rscript import (
+    arithmetic,
+    base,
+    builders,
+    effects,
+    indexing,
+    package_helpers,
+    special,
+    vectors,
+)
 from ftx_rscript.calls import DOTS, Builtin, Named, match_arguments
 from ftx_rscript.columns import Column
 from ftx_rscript.environment import Closure, Environment, Jump, Promise
@@ -28,6 +37,7 @@ from ftx_rscript.values import (
 
 _BUILT_IN: dict[str, Any] = {
     **base.FUNCTIONS,
+    **vectors.FUNCTIONS,
     **builders.FUNCTIONS,
     **package_helpers.FUNCTIONS,
     "T": True,
@@ -249,6 +259,8 @@ class Interpreter:
         self, scope: Environment, owner: Node, arguments: list[Argument], bracket: str
     ) -> Any:
         value = self.evaluate(owner, scope)
+        if any(n == "drop" and node and not self.evaluate(node, scope) for n, node in arguments):
+            return Unknown("indexing with drop = FALSE")
         found = self.attempt(indexing.get, value, self._indices(arguments, scope), bracket)
         if isinstance(value, Column):
             self.spend(_weight(value))

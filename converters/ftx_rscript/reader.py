@@ -113,6 +113,14 @@ def _final_trees(interpreter: Interpreter) -> dict[str, Tree]:
     for name, tree in held:
         if _stage(tree) not in earlier:
             finals.setdefault(_stage(tree), name)
+    shapes = {(tree.origin, tree.link_count): name for tree, name in finals.items()}
+    for name, tree in held:
+        if _stage(tree) in earlier and (later := shapes.get((tree.origin, tree.link_count))):
+            interpreter.warn(
+                f"{name!r} is taken as an earlier stage of {later!r}, and is no top; "
+                "they differ only in their data",
+                source=tree.table.top.source,
+            )
     kept = {tree.origin for tree in finals}
     lost = Counter(tree.table.top.source for tree in interpreter.made if tree.origin not in kept)
     for source, count in lost.items():

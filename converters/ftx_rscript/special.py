@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -78,9 +79,25 @@ def _table(kind: str) -> Callable[[R, Environment, Arguments], Any]:
             for name, node in arguments
             if node and name not in ("stringsAsFactors", "check.names")
         ]
+        if kind == "frame" and any(name == "row.names" for name, _ in columns):
+            return Unknown("a data frame with row names")
+        checked = all(r.evaluate(n, scope) for name, n in arguments if n and name == "check.names")
+        if kind == "frame" and checked:  # R makes each a name that needs no quotes
+            columns = [
+                (name and re.sub(r"^(?=[\d_])", "X", re.sub(r"[^\w.]", ".", name)), column)
+                for name, column in columns
+            ]
         return r.attempt(table, columns, kind)
 
     return build
+
+
+def _with(r: R, scope: Environment, arguments: Arguments) -> Any:
+    data = r.evaluate(_only(arguments[:1]), scope)
+    if getattr(data, "kind", "") not in ("list", "frame") or not data.names:
+        raise RError("ftx takes with() on a data frame or a named list")
+    columns = dict(zip(data.names, data.items, strict=True))
+    return r.evaluate(_only(arguments[1:]), Environment(scope, columns))
 
 
 def _timed(r: R, scope: Environment, arguments: Arguments) -> Unknown:
@@ -99,6 +116,9 @@ FORMS: dict[str, Callable[[R, Environment, Arguments], Any]] = {
     "ls": lambda r, scope, arguments: vector(sorted(scope.values)),
     "switch": _switch,
     "local": lambda r, scope, arguments: r.evaluate(_only(arguments), Environment(scope)),
+    "with": _with,
+    # An error is not caught: a tree that R would go on to build without the step is no safe guess.
+    "try": lambda r, scope, arguments: r.evaluate(_only(arguments[:1]), scope),
     "system.time": _timed,
     "data.frame": _table("frame"),
     "cbind": _table("matrix"),

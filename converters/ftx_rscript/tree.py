@@ -133,6 +133,7 @@ class Tree:
     def __init__(self, table: Table, before: Tree | None, mission_time: float | None) -> None:
         self._table = table
         self._length = len(table.steps)
+        self.link_count = len(table.links)
         self.before = before
         self.origin: object = before.origin if before else object()  # the same for all its stages
         self.mission_time = mission_time

@@ -8,6 +8,7 @@ import ftx
 from ftx_rscript.event_calls import EventCalls
 from ftx_rscript.layout import Gate, Input, Layout
 from ftx_rscript.names import CONSTANT_TAGS, escape, string, variable
+from ftx_rscript.pitfalls import Pitfalls
 from ftx_rscript.r_code import literal
 
 MOST_ROWS = 10_000  # R copies its whole table for each row that it adds
@@ -27,6 +28,7 @@ class _Script:
         self._conversion = conversion
         self._timed = model.mission_time is not None or model.depends_on_time(model.tops)
         self._calls = EventCalls(model, conversion, self._timed)
+        self._builders: dict[str, str] = {}
         self._zero = self._impossible()
         self._layout = Layout(model, conversion, self._zero)
 
@@ -124,10 +126,15 @@ class _Script:
             self._conversion.lose(
                 part.events[top], f"R solves it gate by gate, and so gets {what} wrong"
             )
-        if gatewise or not (repeats or zeros):
+        pitfalls = Pitfalls(self._model, top, self._builders)
+        for gate, why in pitfalls.faults:
+            self._conversion.lose(gate, why)
+        if gatewise and pitfalls.loses_digits:
+            self._conversion.warn(part.events[top], "R loses digits in an OR of tiny probabilities")
+        if gatewise or not (repeats or zeros or pitfalls.loses_digits):
             yield f"{tree} <- ftree.calc({tree})"
         else:
-            yield "# The BDD is exact. Without it, R misreads duplicates and probabilities of 0."
+            yield "# The BDD is exact. Without it, R misreads duplicates and tiny probabilities."
             yield f"{tree} <- ftree.calc({tree}, use.bdd = TRUE)"
         yield f'print({tree}[1, c("PBF", "CFR", "CRT")], digits = 12)'
 
@@ -149,6 +156,7 @@ class _Script:
         probability = None
         if isinstance(event, ftx.BasicEvent):
             builder, arguments, probability = self._calls.call(event)
+            self._builders[event.name] = builder
         elif isinstance(event, ftx.HouseEvent):
             builder, arguments = "addHouse", f"prob = {int(event.state)}"
         else:

@@ -110,6 +110,10 @@ class _Reader:
             self._draft.error(error.errors[0].message, source)
         if name and isinstance(name, str):
             self._draft.stand_in(kind, name)
+        if kind is ftx.CcfGroup and isinstance(members := entry.get("members"), list):
+            for member in members:  # the group would have defined them
+                if member and isinstance(member, str):
+                    self._draft.assume(ftx.BasicEvent(member))
 
     def _fields(
         self,

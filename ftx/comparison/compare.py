@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ftx.comparison import sampling
-from ftx.comparison.data import changed_data
+from ftx.comparison.data import changed_data, same
 from ftx.comparison.dynamic import changed_dynamics, side_gates, with_conditions_named
 from ftx.comparison.miter import EVENT, Miter, equal_gates, smallest_witnesses
 from ftx.comparison.outcome import Change, Comparison, TopComparison
@@ -14,7 +14,7 @@ from ftx.descriptors import Options
 from ftx.diagnostics import Diagnostic, FtxError, LimitError
 from ftx.lowering import lower
 from ftx.model.elements import Gate
-from ftx.model.features import DYNAMIC_FEATURES, FEATURES
+from ftx.model.features import DYNAMIC_FEATURES, FEATURES, RAM_FEATURES
 from ftx.model.formulas import Formula
 from ftx.model.model import Model
 from ftx.model.truth import truth
@@ -56,6 +56,9 @@ def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
     # A model of data alone has no tops, and then all of its events count.
     scope = tops if a.tops or b.tops else [list(model.events) for model in models]
     changes += changed_data(models[0], scope[0], models[1], scope[1])
+    for top, (in_a, in_b) in zip(found, pairs, strict=True):
+        if top.same_function and not changes and in_a in a.tops:
+            changes += _changed_gate_by_gate(a, in_a, b, in_b, options)
     warnings: list[Diagnostic] = []
     for i, (top, (in_a, in_b)) in enumerate(zip(found, pairs, strict=True)):
         if explain and in_a in a.tops and (changes or top.same_function is False):
@@ -64,6 +67,33 @@ def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
                 probability_b=_probability(b, in_b, options, warnings),
             )
     return Comparison([*found, *unpaired], changes, warnings)
+
+
+def _changed_gate_by_gate(
+    a: Model, top_a: str, b: Model, top_b: str, options: Options
+) -> Iterator[Change]:
+    """Solved gate by gate, two trees of one function can still give different numbers."""
+    if not (a.features & RAM_FEATURES and a.subtree([top_a]).features & RAM_FEATURES):
+        return
+    request = Request(targets=(top_a,), times=(a.default_time,), options=options)
+    with suppress(FtxError):  # then there are no numbers to differ
+        [old], [new] = solve(a, request), solve(b, request.replace(targets=(top_b,)))
+        for field in ("probability", "frequency", "mttr"):
+            if not same(before := getattr(old, field), after := getattr(new, field)):
+                yield Change(top_a, f"gate-by-gate {field}", before, after)
+
+
+def _with_names_of(a: Model, b: Model) -> Model:
+    """`b`, with each dependency named as its like in `a`: the name becomes that of an event."""
+    only_a = {
+        (d.trigger, frozenset(d.affects)): name
+        for name, d in a.dependencies.items()
+        if name not in b.dependencies and name not in b.events
+    }
+    for old in [d for name, d in b.dependencies.items() if name not in a.dependencies]:
+        if name := only_a.pop((old.trigger, frozenset(old.affects)), None):
+            b = b.replace(old.replace(name=name), tops=b.tops).without(old)
+    return b
 
 
 def _comparable(a: Model, b: Model, options: Options) -> list[Model]:
@@ -78,7 +108,7 @@ def _comparable(a: Model, b: Model, options: Options) -> list[Model]:
         # One model may hold a group written out, under the names that the transform gives.
         if groups[0] != groups[1] and not all(groups):
             kept.remove(feature)
-    return [lower(model, kept, options)[0] for model in (a, b)]
+    return [lower(model, kept, options)[0] for model in (a, _with_names_of(a, b))]
 
 
 def _pairs(a: Sequence[str], b: Sequence[str]) -> tuple[list[tuple[str, str]], list[TopComparison]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from statistics import NormalDist
 from typing import Any
 
@@ -14,31 +15,55 @@ from ftx.model.elements import BasicEvent, Event, HouseEvent
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, Operation, ParameterReference
 from ftx.model.model import DEFAULT_TIME, Model
-from ftx.model.terms import subterms
+from ftx.model.terms import fold, subterms
 from ftx.model.walk import children_first
 
 TOLERANCE = 1e-11  # relative: rounding in a rewritten formula, and no more
 # Of the mission time. They are irregular so as to miss the instants of periodic tests.
 _FRACTIONS = (1, 1.37e-3, 0.0213, 0.117, 0.293, 0.541, 0.779, 0.947, 1.73, 11.3)
+_TURNING = {"periodic_test", "weibull", "lt", "gt", "leq", "geq", "min", "max", "sub", "mod"}
 
 
-def _same(a: float | None, b: float | None) -> bool:
+def same(a: float | None, b: float | None) -> bool:
     if a is None or b is None:
         return a is b
     return math.isclose(a, b, rel_tol=TOLERANCE) or (math.isnan(a) and math.isnan(b))
 
 
+def _is_deviate(term: Operation) -> bool:
+    return term.operator.endswith("_deviate") or term.operator == "histogram"
+
+
 class _Side:
-    def __init__(self, model: Model, tops: Sequence[str], times: Sequence[float]) -> None:
+    def __init__(self, model: Model, tops: Sequence[str], time: float) -> None:
         self.model = model
         self.events = {e.name: e for e in model.elements_under(tops) if isinstance(e, Event)}
-        self._evaluators = [Evaluator(model, time) for time in times]
+        self._time = time
+        self._evaluator = cache(partial(Evaluator, model))
         self._first_user: dict[str, str] = {}
 
-    def values(self, datum: Expression | None) -> list[float | None]:
+    def value(self, datum: Expression | None, time: float) -> float | None:
         if datum is None or isinstance(datum, int | float):
-            return [None if datum is None else float(datum)] * len(self._evaluators)
-        return [self._value(evaluator, datum) for evaluator in self._evaluators]
+            return None if datum is None else float(datum)
+        return self._value(self._evaluator(time), datum)
+
+    def _definitions(self, event: BasicEvent) -> list[tuple[str | None, Any]]:
+        """Its expressions, and those of the parameters under them with their names."""
+        terms = [d for d in self.data(event).values() if not isinstance(d, int | float | None)]
+        parameters = self.model.parameters
+        names = children_first(_parameters(terms), lambda n: _parameters([parameters[n].value]))
+        return [*((None, term) for term in terms), *((n, parameters[n].value) for n in names)]
+
+    def turning_times(self, event: BasicEvent) -> set[float]:
+        """Just after each constant at which its law might change course."""
+        constants = (
+            self._value(self._evaluator(math.nan), argument)
+            for _, root in self._definitions(event)
+            for term in subterms(root)
+            if term.operator in _TURNING
+            for argument in term.arguments
+        )
+        return {constant * 1.0137 for constant in constants if 0 < constant < math.inf}
 
     @staticmethod
     def _value(evaluator: Evaluator, datum: Expression) -> float:
@@ -63,23 +88,16 @@ class _Side:
     def uncertainty(self, event: BasicEvent) -> str | None:
         """The deviates under an event, and with which earlier event it shares each."""
         found = set()
-        terms = [d for d in self.data(event).values() if not isinstance(d, int | float | None)]
-        names = children_first(
-            _parameters(terms), lambda n: _parameters([self.model.parameters[n].value])
-        )
-        owners = [(None, term) for term in terms] + [
-            (n, self.model.parameters[n].value) for n in names
-        ]
-        for owner, root in owners:
+        for owner, root in self._definitions(event):
             for term in subterms(root):
-                if term.operator.endswith("_deviate") or term.operator == "histogram":
+                if _is_deviate(term):
                     first = self._first_user.setdefault(owner, event.name) if owner else event.name
                     shared = f" as in {first}" if first != event.name else ""
                     found.add(self._deviate(term) + shared)
         return ", ".join(sorted(found)) or None
 
     def _deviate(self, term: Operation) -> str:
-        values = [self._value(self._evaluators[0], argument) for argument in term.arguments]
+        values = [self._value(self._evaluator(self._time), argument) for argument in term.arguments]
         if term.operator == "lognormal_deviate" and len(values) == 3 and min(values) > 0:
             sigma = math.log(values[1]) / NormalDist().inv_cdf(min(values[2], 1 - 1e-16))
             values = [math.log(values[0]) - sigma**2 / 2, sigma]
@@ -97,12 +115,13 @@ def changed_data(
     """The differences in the events that are under the tops of both models."""
     time = a.default_time
     timed = [a.depends_on_time(tops_a), b.depends_on_time(tops_b)]
-    if all(timed) and not _same(time, b.default_time):
+    if all(timed) and not same(time, b.default_time):
         yield Change("the model", "mission time", time, b.default_time)
     if not timed[0]:
         time = b.default_time
     times = [(time or DEFAULT_TIME) * fraction for fraction in _FRACTIONS] if any(timed) else [time]
-    left, right = _Side(a, tops_a, times), _Side(b, tops_b, times)
+    left, right = _Side(a, tops_a, times[0]), _Side(b, tops_b, times[0])
+    shifted = cache(lambda side: _Side(_off_the_means(side.model), [], times[0]))
     for name in sorted(left.events.keys() & right.events.keys()):
         old, new = left.events[name], right.events[name]
         if isinstance(old, HouseEvent) and isinstance(new, HouseEvent) and old.state != new.state:
@@ -117,17 +136,44 @@ def changed_data(
         if (was := left.group(old)) != (now := right.group(new)):
             yield Change(name, "group", was, now)
         data = left.data(old), right.data(new)
+        turns = sorted(left.turning_times(old) | right.turning_times(new)) if any(timed) else []
+        found = []
         for field in {**data[0], **data[1]}:
             if was != now and field.startswith("CCF"):
                 continue
-            pairs = zip(
-                left.values(data[0].get(field, 0)), right.values(data[1].get(field, 0)), strict=True
-            )
-            for at, (before, after) in zip(times, pairs, strict=True):
-                if not _same(before, after):
-                    yield Change(
-                        name, field if at == time else f"{field} at time {at:g}", before, after
+            for at in [*times, *turns]:
+                before, after = (
+                    left.value(data[0].get(field, 0), at),
+                    right.value(data[1].get(field, 0), at),
+                )
+                if not same(before, after):
+                    found.append(
+                        Change(
+                            name, field if at == time else f"{field} at time {at:g}", before, after
+                        )
                     )
                     break
+        yield from found
         if (was := left.uncertainty(old)) != (now := right.uncertainty(new)):
             yield Change(name, "uncertainty", was, now)
+        elif was and not found:
+            before, after = (
+                shifted(side).value(_shifted(own["probability"]), times[0])
+                for side, own in zip((left, right), data, strict=True)
+            )
+            if not same(before, after):
+                yield Change(name, "probability with its deviates off their means", before, after)
+
+
+def _shifted(expression: Any) -> Any:
+    def combine(term: Operation, arguments: list[Any]) -> Any:
+        return (
+            Operation("mul", [0.931, term]) if _is_deviate(term) else term.with_arguments(arguments)
+        )
+
+    return None if expression is None else fold(expression, lambda leaf: leaf, combine)
+
+
+def _off_the_means(model: Model) -> Model:
+    """Its parameters alone. Equal means and equal deviates can still be used in different ways."""
+    return Model(*(parameter.map_terms(_shifted) for parameter in model.parameters.values()))

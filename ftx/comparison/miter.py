@@ -9,7 +9,7 @@ from typing import Any
 from ftx.descriptors import Options
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.features import STATIC_FEATURES, features_of_connective
-from ftx.model.formulas import Connective, Formula, Reference
+from ftx.model.formulas import Connective, Formula, Reference, all_of, cardinality
 from ftx.model.model import Model
 from ftx.model.terms import fold
 from ftx.request import Request
@@ -90,8 +90,18 @@ class Miter:
 
     def model(self, pairs: Sequence[tuple[str, str]]) -> Model:
         """Its tops are the XORs of the pairs, each of the two sides in turn."""
+        groups = [{frozenset(g.affects) for g in m.exclusive_groups.values()} for m in self._models]
+        possible = [
+            cardinality(0, 1, *(self._variable(EVENT + name) for name in members))
+            for members in sorted(map(sorted, groups[0] & groups[1]))
+        ]
+
+        def side(index: int, name: str) -> Any:
+            output = self._output(index, name)[0]
+            return all_of(output, *possible) if possible else output
+
         tops = [
-            Gate(f"{_MITER}{i}", Formula("xor", [self._output(0, a)[0], self._output(1, b)[0]]))
+            Gate(f"{_MITER}{i}", Formula("xor", [side(0, a), side(1, b)]))
             for i, (a, b) in enumerate(pairs)
         ]
         return Model(*self._elements.values(), tops=tops)

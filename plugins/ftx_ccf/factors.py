@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 import ftx
 
+LARGEST_GROUP = 1000  # its binomial coefficients are near the largest double
+
 
 class Factors(NamedTuple):
     """A group's numbers. `subevents` is Q1 to Qm."""
@@ -39,6 +41,8 @@ def convert_factors(
     if model == "beta" and members is None:
         raise ftx.FtxError("a beta factor does not say how many members there are; give the number")
     m = len(factors) + (model == "mgl") if members is None else members
+    if m > LARGEST_GROUP:
+        raise ftx.LimitError(f"a CCF group may have {LARGEST_GROUP:,} members, not {m:,}")
     group = ftx.CcfGroup("given", model, map(str, range(m)), 1, factors)
     ftx.CcfGroup("wanted", to, group.members, total, [0] * {"beta": 1, "mgl": m - 1}.get(to, m))
     ftx.Model(group.replace(total=total))

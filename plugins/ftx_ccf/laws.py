@@ -11,11 +11,9 @@ import numpy
 
 import ftx
 from ftx_ccf.counts import exclusive_counts, independent_counts
-from ftx_ccf.factors import subevent_probabilities
+from ftx_ccf.factors import LARGEST_GROUP, subevent_probabilities
 
 Steps = list[list[tuple[Any, Any]]]
-
-LARGEST_GROUP = 1000  # its binomial coefficients are near the largest double
 
 
 def _plain(values: Any) -> Any:

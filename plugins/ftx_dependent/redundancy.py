@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from typing import Any
 
 import ftx
@@ -19,7 +20,12 @@ def _role(model: ftx.Model, name: str) -> Any:
     ]
     dependencies = model.dependencies.values()
     causes = [(d.dependents, d.probability) for d in dependencies if d.trigger.name == name]
-    effects = [d.name for d in dependencies if name in d.affects]
+    # One chance for several dependents is not the same as a chance for each.
+    effects = Counter(
+        (d.trigger, d.probability, d.name if d.affects[1:] else None)
+        for d in dependencies
+        if name in d.affects
+    )
     users = [gate for gate in model.gates if name in model.inputs(gate)]
     return (
         (event.probability, event.frequency, event.mttr),
@@ -82,6 +88,11 @@ def with_copies(model: ftx.Model, name: str, count: int) -> ftx.Model:
     for element in model.elements():
         if isinstance(element, ftx.Gate):
             elements.append(element.replace(formula=rewritten(element)))
+        elif isinstance(element, ftx.Dependency) and old[1:] and _is_private(element, old):
+            if element.affects == (name,):  # as the model has it: a chance for each copy
+                elements += [
+                    element.replace(name=f"{element.name} ({c})", dependents=[c]) for c in new
+                ]
         elif isinstance(element, ftx.Dependency):
             element = element.replace(dependents=spliced(element.dependents))
             if element.trigger.name == name:
@@ -95,6 +106,10 @@ def with_copies(model: ftx.Model, name: str, count: int) -> ftx.Model:
     if gone := set(old) & set(model.tops):
         raise ftx.FtxError(f"{min(gone)!r} is a top; put it under a gate")
     return model.with_elements(elements, tops=model.tops, warnings=())
+
+
+def _is_private(dependency: ftx.Dependency, copies: list[str]) -> bool:
+    return len(dependency.affects) == 1 and dependency.affects[0] in copies
 
 
 def _regrouped(group: ftx.Coupling, spliced: Any) -> list[ftx.Element]:
