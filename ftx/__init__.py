@@ -39,6 +39,16 @@ from ftx.model.elements import (
     Parameter,
 )
 from ftx.model.evaluation import Evaluator
+from ftx.model.event_trees import (
+    Alignment,
+    Branch,
+    EventPath,
+    EventSequence,
+    EventTree,
+    FunctionalEvent,
+    Phase,
+    Rule,
+)
 from ftx.model.expressions import (
     TIME,
     UNSET,
@@ -48,6 +58,8 @@ from ftx.model.expressions import (
     active,
     exponential,
     glm,
+    in_state,
+    initiated_by,
     latent,
     lognormal,
     lognormal_life,
@@ -56,17 +68,39 @@ from ftx.model.expressions import (
 )
 from ftx.model.features import DYNAMIC_FEATURES, FEATURES, RAM_FEATURES, STATIC_FEATURES
 from ftx.model.formulas import Connective, Formula, Reference, all_of, any_of, atleast, cardinality
+from ftx.model.instructions import (
+    ApplyRule,
+    CollectExpression,
+    CollectFormula,
+    If,
+    Instruction,
+    Link,
+    SetBasicEvent,
+    SetGate,
+    SetHouseEvent,
+    SetParameter,
+)
+from ftx.model.intensities import intensities
 from ftx.model.model import Model
 from ftx.model.operators import OPERATOR_NAMES
+from ftx.model.plant import Plant, SequenceGate
+from ftx.model.plant_elements import (
+    Consequence,
+    ConsequenceGroup,
+    InitiatingEvent,
+    InitiatingEventGroup,
+    Substitution,
+)
 from ftx.model.terms import fold, leaves, substitute, subterms
 from ftx.model.truth import truth
 from ftx.model.walk import children_first
 from ftx.registry import Registry, plugins
 from ftx.request import JointLaw, Request
-from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Point, Result
+from ftx.results import Analysis, Average, CutSet, CutSets, Importance, Node, Point, Result, Sil
 from ftx.saving import convert, save
 from ftx.solving import choose_solver, solve
 from ftx.tables import Table, printable
+from ftx.uncertainty import Bin, Sampling, Uncertainty
 from ftx.values import parse_boolean, parse_choice, parse_integer, parse_number, parse_size
 
 __version__ = "0.1.0"
@@ -80,13 +114,22 @@ __all__ = [
     "STATIC_FEATURES",
     "TIME",
     "UNSET",
+    "Alignment",
     "Analysis",
+    "ApplyRule",
     "Attribute",
+    "Average",
     "BasicEvent",
+    "Bin",
+    "Branch",
     "CcfGroup",
+    "CollectExpression",
+    "CollectFormula",
     "Command",
     "Comparison",
     "Connective",
+    "Consequence",
+    "ConsequenceGroup",
     "Container",
     "Conversion",
     "Coupling",
@@ -100,19 +143,28 @@ __all__ = [
     "Element",
     "Evaluator",
     "Event",
+    "EventPath",
+    "EventSequence",
+    "EventTree",
     "ExclusiveGroup",
     "Expression",
     "Format",
     "Formula",
     "FtxError",
     "FtxWarning",
+    "FunctionalEvent",
     "Gate",
     "HouseEvent",
+    "If",
     "Importance",
+    "InitiatingEvent",
+    "InitiatingEventGroup",
     "InputFile",
+    "Instruction",
     "JointLaw",
     "Lifetime",
     "LimitError",
+    "Link",
     "Model",
     "ModelError",
     "Mutex",
@@ -122,6 +174,8 @@ __all__ = [
     "Options",
     "Parameter",
     "ParameterReference",
+    "Phase",
+    "Plant",
     "PluginError",
     "Point",
     "RateRule",
@@ -131,12 +185,22 @@ __all__ = [
     "Restriction",
     "Result",
     "Review",
+    "Rule",
+    "Sampling",
     "SequenceEnforcer",
+    "SequenceGate",
+    "SetBasicEvent",
+    "SetGate",
+    "SetHouseEvent",
+    "SetParameter",
     "Shock",
+    "Sil",
     "Solver",
     "Source",
+    "Substitution",
     "Table",
     "Transform",
+    "Uncertainty",
     "active",
     "all_of",
     "analyze",
@@ -153,6 +217,9 @@ __all__ = [
     "fold",
     "glm",
     "hookimpl",
+    "in_state",
+    "initiated_by",
+    "intensities",
     "latent",
     "leaves",
     "load",

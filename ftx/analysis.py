@@ -10,8 +10,9 @@ from ftx.model.elements import Event
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
-from ftx.results import Analysis, Point
-from ftx.solving import solve
+from ftx.results import Analysis
+from ftx.study import Study
+from ftx.uncertainty import MOST_SAMPLES, SAMPLING_METHODS, Sampling
 
 
 def analyze(
@@ -30,6 +31,11 @@ def analyze(
     gates: bool = False,
     measure: str = "state",
     mttf: bool = False,
+    frequency: bool = False,
+    average: bool = False,
+    sil: bool = False,
+    uncertainty: int | None = None,
+    sampling: str = "monte-carlo",
     seed: int = 0,
     options: Mapping[str, object] | None = None,
 ) -> Analysis:
@@ -54,14 +60,15 @@ def analyze(
         raise FtxError(f"the measure is 'state' or 'first-failure', not {measure!r}")
     if cut_sets is None and (prime_implicants or cutoff is not None or max_order is not None):
         cut_sets = 0
-    targets = _targets(model, top)
-    model = model.with_values(set or {})
-    times, notes = _times(model, targets, time)
-    if top is None and model.tops != model.unused_gates():
-        notes += _left_out(model)
+    if top is not None and not isinstance(top, str | Event):
+        top = list(top)
+    _refuse_strangers(model, top)
+    given = model = model.with_values(set or {})
+    seed = _count("the seed", seed) or 0
+    notes = _left_out(model) if top is None and model.tops != model.unused_gates() else []
     request = Request(
-        targets=targets,
-        times=times,
+        targets=(),
+        times=_times(model, time),
         cut_sets=_count("the number of cut sets to list", cut_sets),
         cutoff=cutoff,
         max_order=_count("the maximum order", max_order),
@@ -71,20 +78,29 @@ def analyze(
         gates=gates,
         measure=measure,
         mttf=mttf,
-        seed=_count("the seed", seed) or 0,
+        frequency=frequency,
+        average=average,
+        sil=sil,
+        sampling=_sampling(uncertainty, seed, sampling),
+        seed=seed,
         options=plugins().parse_options(options),
     )
-    results = []
-    for result in solve(model, request, solver):
-        for review in plugins().reviews.values():
-            with plugins().blame(review):
-                result = review.apply(model, request, result)
-        curve = result.curve or (Point(result.time, result.probability, result.frequency),)
-        results.append(result.replace(curve=None if time is None else curve))
-    notes += [warning for result in results for warning in result.warnings]
+    study = Study(model, request, solver, time is None)
+    results = [r if time is not None else r.replace(curve=None) for r in study.results(top)]
+    notes += [*study.warnings, *(warning for result in results for warning in result.warnings)]
     warnings = tuple(dict.fromkeys([*plugins().warnings, *model.warnings, *notes]))
     emit(warning for warning in warnings if warning not in known)
-    return Analysis(results=tuple(results), warnings=warnings)
+    return Analysis(results=tuple(results), warnings=warnings, model=given)
+
+
+def _sampling(samples: int | None, seed: int, method: str) -> Sampling | None:
+    if method not in SAMPLING_METHODS:
+        raise FtxError(f"sampling is {' or '.join(map(repr, SAMPLING_METHODS))}, not {method!r}")
+    if (count := _count("the number of samples", samples)) is None:
+        return None
+    if not 2 <= count <= MOST_SAMPLES:
+        raise FtxError(f"the number of samples must be from 2 to {MOST_SAMPLES:,}, not {count:,}")
+    return Sampling(count, seed, method)
 
 
 def _count(what: str, value: int | None) -> int | None:
@@ -95,18 +111,10 @@ def _count(what: str, value: int | None) -> int | None:
     return None if value is None else int(value)
 
 
-def _targets(model: Model, top: str | Event | Iterable[str | Event] | None) -> tuple[str, ...]:
-    chosen = model.tops if top is None else [top] if isinstance(top, str | Event) else top
-    names = []
-    for target in chosen:
-        names.append(model.event(target if isinstance(target, str) else target.name).name)
-        if isinstance(target, Event) and target != model.events[target.name]:
+def _refuse_strangers(model: Model, top: str | Event | Iterable[str | Event] | None) -> None:
+    for target in [top] if isinstance(top, str | Event) else top or ():
+        if isinstance(target, Event) and target != model.event(target.name):
             raise FtxError(f"the top {target.name!r} is not the model's event of that name")
-    if not names:
-        raise FtxError(
-            "there is nothing to analyse: the model has no top; name an event with --top"
-        )
-    return tuple(dict.fromkeys(names))
 
 
 def _left_out(model: Model) -> list[Diagnostic]:
@@ -125,17 +133,13 @@ def _left_out(model: Model) -> list[Diagnostic]:
     ]
 
 
-def _times(
-    model: Model, targets: tuple[str, ...], time: float | Iterable[float] | None
-) -> tuple[tuple[float, ...], list[Diagnostic]]:
+def _times(model: Model, time: float | Iterable[float] | None) -> tuple[float, ...]:
     if time is None:
-        assumed = model.mission_time is None and model.depends_on_time(targets)
-        note = f"no mission time was given, so {model.default_time:g} is used; set it with --time"
-        return (model.default_time,), [Diagnostic(note)] * assumed
+        return (model.default_time,)
     times = list(time) if isinstance(time, Iterable) and not isinstance(time, str) else [time]
     if not times:
         raise FtxError("the list of times is empty")
     for value in times:
         if not isinstance(value, Real) or not float(value) >= 0:
             raise FtxError(f"a time must be a number, 0 or more, not {value!r}")
-    return tuple(map(float, times)), []
+    return tuple(map(float, times))

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from ftx.model.draft import Draft
     from ftx.model.model import Model
     from ftx.request import Request
-    from ftx.results import Result
+    from ftx.results import Analysis, Result
 
 Options = Mapping[str, Any]
 """The parsed value, or else the default, of every option, by its `PLUGIN.KEY`."""
@@ -34,6 +34,7 @@ class Format:
     detect: Callable[[InputFile], bool] | None = None
     read: Callable[[Sequence[InputFile], Draft, Options], None] | None = None
     write: Callable[[Model, Conversion, Options], str | bytes] | None = None
+    write_results: Callable[[Model, Analysis], str | bytes] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,6 +43,7 @@ class Solver:
 
     Of the solvers that fit, the one with the highest `priority` is chosen. One whose priority is
     `None` runs only when named. `declines` may give a further reason why it does not fit.
+    A `fallback` takes over a target on which the chosen solver has reached a limit.
     """
 
     name: str
@@ -51,6 +53,7 @@ class Solver:
     measures: Set[str] = frozenset({"probability"})
     priority: int | None = None
     declines: Callable[[Model, Request], str | None] | None = None
+    fallback: bool = False
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Point, Result
 from ftx.tables import Cell, Table, format_cell
+from ftx.uncertainty import Uncertainty
 
 _DIGITS = 12
 
@@ -24,8 +25,21 @@ def as_html(analysis: Analysis) -> str:
 def _tables(analysis: Analysis) -> Iterator[Table]:
     conventions: dict[tuple[str, str], None] = {}
     shown: list[Table] = []
+    if sequences := [r for r in analysis if r.sequence is not None]:
+        yield _sequences(sequences)
     for result in analysis:
-        yield _headline(result)
+        if (
+            result.sequence is None
+            or result.approximations
+            or result.average
+            or result.mttf is not None
+        ):
+            yield _headline(result)
+        for name, found in (
+            ("probability", result.uncertainty),
+            ("frequency", result.frequency_uncertainty),
+        ):
+            yield from _uncertainty(f"the {name} of {result.target}", found) if found else ()
         if result.curve and len(result.curve) > 1:
             points = [(*point[:3], _span(point.bounds)) for point in result.curve]
             yield _columns(f"Curve of {result.target}", Point._fields, points)
@@ -63,14 +77,73 @@ def _headline(result: Result) -> Table:
         for name, value in values.items()
         if value is not None
     ]
-    for name, bounds in (("bounds", result.bounds), ("mttf bounds", result.mttf_bounds)):
+    for name, bounds in (
+        ("bounds", result.bounds),
+        ("frequency bounds", result.frequency_bounds),
+        ("mttf bounds", result.mttf_bounds),
+    ):
         rows += [(name, _span(bounds))] if bounds else []
+    if average := result.average:
+        rows += [
+            ("average", f"{average.mean:.8g}"),
+            ("peak", f"{average.peak:.8g} at time {average.peak_time:g}"),
+        ]
+    if sil := result.sil:
+        for name, value, band, mode in (("PFDavg", *sil[:2], "low"), ("PFH", *sil[2:], "high")):
+            if value is not None:
+                rows.append(
+                    (
+                        name,
+                        f"{value:.8g} ({f'SIL {band}' if band else 'no SIL'} in {mode}-demand "
+                        "mode)",
+                    )
+                )
     if result.markov:
         rows.append(("markov", ", ".join(f"{name}: {n:,}" for name, n in result.markov.items())))
     for name, value in (result.approximations or {}).items():
         rows.append((name.replace("_", " "), f"{format_cell(value, _DIGITS)} (approximate)"))
     rows += [("time", float(result.time)), ("solver", result.solver)]
     return Table(result.target, (), rows, _DIGITS)
+
+
+def _sequences(results: Sequence[Result]) -> Table:
+    headings = (
+        "sequence",
+        "initiating event",
+        "probability",
+        "frequency",
+        "is",
+        "bounds",
+        "time",
+        "solver",
+    )
+    rows = [
+        (
+            r.target,
+            r.initiating_event,
+            r.probability,
+            r.frequency,
+            "exact" if r.exact else "approximate",
+            _span(r.bounds),
+            float(r.time),
+            r.solver,
+        )
+        for r in results
+    ]
+    return _columns("Sequences", headings, rows)
+
+
+def _uncertainty(subject: str, found: Uncertainty) -> Iterator[Table]:
+    rows: list[tuple[Cell, Cell]] = [("mean", found.mean), ("standard deviation", found.sd)]
+    rows += [(f"{level:.0%} quantile", value) for level, value in found.quantiles.items()]
+    yield Table(f"Uncertainty of {subject}", (), rows)
+    if found.drivers:
+        tallest = max(bar.samples for bar in found.histogram)
+        bars = [(*bar, "#" * round(30 * bar.samples / tallest)) for bar in found.histogram]
+        yield Table("Histogram", ("from", "to", "samples", ""), bars, 3)
+        yield Table(
+            "What drives the spread", ("input", "correlation"), list(found.drivers.items()), 2
+        )
 
 
 def _columns(title: str, headings: Sequence[str], rows: Sequence[Sequence[Cell]]) -> Table:

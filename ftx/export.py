@@ -1,16 +1,19 @@
-"""Results as CSV."""
+"""Results as files."""
 
 from __future__ import annotations
 
 import codecs
 import csv
+import os
 import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 
 from ftx.diagnostics import FtxError, LimitError
 from ftx.files import PathLike, open_atomic
-from ftx.results import CutSet, Result
+from ftx.loading import with_suffix
+from ftx.registry import plugins
+from ftx.results import Analysis, CutSet, Result
 
 MOST_ROWS = 10**9
 _MOST_SORTED = 10**6  # beyond this, rows are streamed so that memory stays flat
@@ -21,11 +24,23 @@ def as_cell(text: str) -> str:
     return f"'{text}" if re.match(r"[\s\x00-\x1f]*[=+\-@']|[\t\r]", text) else text
 
 
+def save_results(analysis: Analysis, path: PathLike, format: str | None) -> None:
+    writers = [f for f in plugins().formats.values() if f.write_results]
+    chosen = [plugins().format(format)] if format else with_suffix(writers, os.fspath(path))
+    if len(chosen) != 1 or chosen[0].write_results is None or analysis.model is None:
+        known = ", ".join(f"{f.name} ({', '.join(f.suffixes)})" for f in writers)
+        raise FtxError(f"results can be written only as {known}")
+    with plugins().blame(chosen[0]):
+        content = chosen[0].write_results(analysis.model, analysis)
+    with open_atomic(path) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)
+
+
 def save_cut_sets(results: Sequence[Result], path: PathLike) -> None:
     """Each event has a cell of its own, so no name needs a separator. The last `negated` events
     of a row are the negated ones of a prime implicant."""
     families = {r.target: r.cut_sets for r in results if r.cut_sets is not None}
-    if len(families) < len(results):
+    if not families:
         raise FtxError("there are no cut sets to save; pass cut_sets to analyze")
     if (total := sum(family.count for family in families.values())) > MOST_ROWS:
         raise LimitError(

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from ftx.descriptors import Options
 from ftx.model.evaluation import Evaluator
+from ftx.uncertainty import Sampling
 
 
 class JointLaw(NamedTuple):
@@ -43,7 +44,15 @@ class Request:
     measure: str = "state"
     """Whether the target holds at each time ("state"), or has held by then ("first-failure")."""
     mttf: bool = False
+    frequency: bool = False
+    average: bool = False
+    sil: bool = False
+    sampling: Sampling | None = None
+    """For an uncertainty analysis at the last time."""
     seed: int = 0
+    has_fallback: bool = False
+    """Whether another solver takes over if this one gives up, as it then should on very long
+    work."""
     joint_laws: tuple[JointLaw, ...] = ()
     """These take the place of their members' own probabilities. Importance then covers each
     member, and each law by its name as the event that some member fails."""
@@ -65,11 +74,13 @@ class Request:
             "importance",
             "gates",
             "mttf",
+            "frequency",
             "joint_laws",
             "event_sets",
         )
         wanted = {"probability", *(flag for flag in flags if getattr(self, flag))}
         wanted |= {"first_failure"} if self.measure == "first-failure" else set()
+        wanted |= {"uncertainty"} if self.sampling else set()
         return frozenset(wanted if self.cut_sets is None else {*wanted, "cut_sets"})
 
     def replace(self, **changes: Any) -> Request:

@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.diagnostics import Diagnostic, FtxError, did_you_mean
 from ftx.files import PathLike
 from ftx.tables import Table
+from ftx.uncertainty import Uncertainty
+
+if TYPE_CHECKING:
+    from ftx.model.model import Model
 
 SCHEMA = 1
 
@@ -47,6 +51,23 @@ class Node(NamedTuple):
     probability: float | None
     frequency: float | None = None
     mttr: float | None = None
+
+
+class Average(NamedTuple):
+    """The probability from time 0 to the last time asked: its mean, and its highest value."""
+
+    mean: float
+    peak: float
+    peak_time: float
+
+
+class Sil(NamedTuple):
+    """The measures of IEC 61508, each with its band from 1 to 4; 0 is none."""
+
+    pfd_avg: float
+    low_demand: int
+    pfh: float | None
+    high_demand: int | None
 
 
 class Importance(NamedTuple):
@@ -143,6 +164,15 @@ class Result:
     curve: Sequence[Point] | None = None
     bounds: tuple[float, float] | None = None
     frequency: float | None = None
+    frequency_bounds: tuple[float, float] | None = None
+    initiating_event: str | None = None
+    sequence: str | None = None
+    alignment: str | None = None
+    phase: str | None = None
+    average: Average | None = None
+    sil: Sil | None = None
+    uncertainty: Uncertainty | None = None
+    frequency_uncertainty: Uncertainty | None = None
     mttf: float | None = None
     mttf_bounds: tuple[float, float] | None = None
     mttr: float | None = None
@@ -182,6 +212,8 @@ class Analysis:
 
     results: Sequence[Result]
     warnings: Sequence[Diagnostic] = ()
+    model: Model | None = field(default=None, compare=False, repr=False)
+    """What was solved, with any values that were set."""
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
@@ -211,6 +243,12 @@ class Analysis:
         """What `--json` prints."""
         warnings = [str(warning) for warning in self.warnings]
         return {"schema": SCHEMA, "warnings": warnings, "results": plain(self.results)}
+
+    def save(self, path: PathLike, format: str | None = None) -> None:
+        """Write the results in another tool's format: `format`, or that of the path's suffix."""
+        from ftx.export import save_results
+
+        save_results(self, path, format)
 
     def save_cut_sets(self, path: PathLike) -> None:
         """Write every cut set of every result as CSV, one to a row."""

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from itertools import zip_longest
 
 from ftx.descriptors import Solver
-from ftx.diagnostics import FtxError, PluginError
+from ftx.diagnostics import Diagnostic, FtxError, LimitError, PluginError
 from ftx.lowering import beyond_reach, lower
 from ftx.model.features import FEATURES, features_of
 from ftx.model.model import Model
@@ -43,23 +44,62 @@ def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[s
 
 def solve(model: Model, request: Request, solver: str | None = None) -> list[Result]:
     """One result for each target. This is also how a solver hands a sub-model to another."""
+    return _by_group(model, request, lambda part, asked: list(_solve(part, asked, solver)))
+
+
+def solve_or_bound(model: Model, request: Request) -> list[Result]:
+    """As `solve`, but a fallback solver takes each target that proves too large."""
+    return _by_group(model, request, _with_fallback)
+
+
+def _by_group(
+    model: Model, request: Request, run: Callable[[Model, Request], list[Result]]
+) -> list[Result]:
     groups = _by_features(model, request.targets)
     if list(groups) == [model.features]:
-        return _solve(model, request, solver)
+        return run(model, request)
     # A feature elsewhere in the model must not decide how a target is solved.
     results = {
         result.target: result
         for targets in groups.values()
-        for result in _solve(model.subtree(targets), request.replace(targets=targets), solver)
+        for result in run(model.subtree(targets), request.replace(targets=targets))
     }
     return [results[target] for target in request.targets]
+
+
+def _with_fallback(model: Model, request: Request) -> list[Result]:
+    fitting = (
+        s for s in plugins().solvers.values() if s.fallback and not objection(s, model, request)
+    )
+    fallback = next(fitting, None)
+    results: list[Result] = []
+    while left := request.targets[len(results) :]:
+        try:
+            for result in _solve(
+                model, request.replace(targets=left, has_fallback=bool(fallback)), None
+            ):
+                results.append(result)
+        except LimitError as limit:
+            if fallback is None:
+                raise
+            try:
+                [result] = _solve(
+                    model, request.replace(targets=(request.targets[len(results)],)), fallback.name
+                )
+            except FtxError:
+                raise limit from None
+            note = Diagnostic(
+                f"{result.target!r} is only bounded, by the solver {fallback.name!r}: {limit}"
+            )
+            results.append(result.replace(warnings=(*result.warnings, note)))
+    return results
 
 
 def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], tuple[str, ...]]:
     if not model.features:
         return {model.features: tuple(targets)}
     under: dict[str, frozenset[str]] = {}
-    if model.couplings() or model.standby.users:
+    if model.couplings() or model.standby.users or model.substitutions:
         for target in targets:
             elements = model.elements_under([target])
             under[target] = frozenset(f for element in elements for f in features_of(element))
@@ -72,7 +112,7 @@ def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], t
     return {features: tuple(group) for features, group in groups.items()}
 
 
-def _solve(model: Model, request: Request, solver: str | None) -> list[Result]:
+def _solve(model: Model, request: Request, solver: str | None) -> Iterator[Result]:
     registry = plugins()
     if solver is None:
         chosen, reasons = choose_solver(model, request)
@@ -88,28 +128,27 @@ def _solve(model: Model, request: Request, solver: str | None) -> list[Result]:
         model, _ = lower(model.replace(tops=targets), chosen.features, request.options)
         request = request.replace(targets=model.tops)
     with registry.blame(chosen):
-        results = list(chosen.solve(model, request))
-        fault = _breach(results, request)
-    if fault:
-        raise PluginError(
-            f"the solver {chosen.name!r} of plugin {registry.owner(chosen)!r} {fault}"
-        )
-    return [result.replace(target=name) for result, name in zip(results, targets, strict=True)]
+        for result, asked, name in zip_longest(
+            chosen.solve(model, request), request.targets, targets
+        ):
+            if fault := _breach(result, asked, request):
+                owner = registry.owner(chosen)
+                raise PluginError(f"the solver {chosen.name!r} of plugin {owner!r} {fault}")
+            yield result.replace(target=name)
 
 
-def _breach(results: Sequence[Result], request: Request) -> str | None:
-    if tuple(result.target for result in results) != request.targets:
+def _breach(result: Result | None, target: str | None, request: Request) -> str | None:
+    if result is None or result.target != target:
         return "did not give one result for each target, in order"
-    for result in results:
-        curve = result.curve or [Point(result.time, result.probability)]
-        if tuple(point.time for point in curve) != request.times:
-            return f"did not give a value of {result.target!r} for each time asked"
-        if result.probability is None and result.frequency is None:
-            return f"gave {result.target!r} neither a probability nor a frequency"
-        for probability in (result.probability, *(point.probability for point in curve)):
-            if probability is not None and not 0 <= probability <= 1:
-                return f"gave {result.target!r} the probability {probability}, outside [0, 1]"
-        for part in sorted(request.measures & {"cut_sets", "importance", "gates", "mttf"}):
-            if getattr(result, part) is None:
-                return f"gave no {part.replace('_', ' ')} for {result.target!r}"
+    curve = result.curve or [Point(result.time, result.probability)]
+    if tuple(point.time for point in curve) != request.times:
+        return f"did not give a value of {target!r} for each time asked"
+    if result.probability is None and result.frequency is None:
+        return f"gave {target!r} neither a probability nor a frequency"
+    for probability in (result.probability, *(point.probability for point in curve)):
+        if probability is not None and not 0 <= probability <= 1:
+            return f"gave {target!r} the probability {probability}, outside [0, 1]"
+    for part in sorted(request.measures & {"cut_sets", "importance", "gates", "mttf"}):
+        if getattr(result, part) is None:
+            return f"gave no {part.replace('_', ' ')} for {target!r}"
     return None

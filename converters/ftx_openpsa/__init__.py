@@ -24,6 +24,12 @@ def _write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -
     return write(model, conversion, options)
 
 
+def _write_report(model: ftx.Model, analysis: ftx.Analysis) -> bytes:
+    from ftx_openpsa.report import write_report
+
+    return write_report(model, analysis)
+
+
 @ftx.hookimpl
 def ftx_formats() -> list[ftx.Format]:
     return [
@@ -31,10 +37,12 @@ def ftx_formats() -> list[ftx.Format]:
             name="openpsa",
             description="Open-PSA Model Exchange Format 2.0d",
             suffixes=(".xml", ".opsa", ".mef"),
-            features=ftx.STATIC_FEATURES | {"ccf"},
+            features=ftx.STATIC_FEATURES
+            | {"ccf", "event_tree", "alignment", "substitution", "exchange"},
             detect=lambda file: _ROOT.match(file.head) is not None,
             read=_read,
             write=_write,
+            write_results=_write_report,
         )
     ]
 

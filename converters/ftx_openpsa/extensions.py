@@ -45,7 +45,7 @@ def in_mef_terms(model: ftx.Model, conversion: ftx.Conversion) -> ftx.Model:
 
     def once(argument: Any) -> Any:
         """An argument that is used twice must not be drawn twice."""
-        if not any(t.operator.endswith(("_deviate", "histogram")) for t in ftx.subterms(argument)):
+        if not any(t.is_deviate for t in ftx.subterms(argument)):
             return argument
         changed.append(ftx.Parameter(next(names), argument))
         return ftx.ParameterReference(changed[-1].name)
@@ -67,6 +67,11 @@ def in_mef_terms(model: ftx.Model, conversion: ftx.Conversion) -> ftx.Model:
                     notes.append(ftx.Attribute(name, repr(float(evaluator.value(datum)))))
                     element = element.replace(attributes=notes, **{field: None})
                     conversion.rewrite(element, f"its {field} is an attribute that only ftx reads")
+        elif isinstance(element, ftx.InitiatingEvent):
+            if not isinstance(element.frequency, ftx.ParameterReference | None):
+                changed.append(ftx.Parameter(next(names), element.frequency))
+                element = element.replace(frequency=changed[-1].name)
+                conversion.rewrite(element, "its frequency is a parameter")
         elif isinstance(element, ftx.CcfGroup):
             labels = enumerate((model.events[name].label for name in element.affects), 1)
             notes += [ftx.Attribute(f"{_LABEL}{i}", label) for i, label in labels if label]

@@ -18,7 +18,14 @@ _ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component", "fault-tree", "block")
 _DEFINITIONS = {f"define-{tag}": kind for kind, tag in vocabulary.TAG_OF_KIND.items()}
 _NEED_A_CONTAINER = _DEFINITIONS.keys() - {"define-CCF-group"}
-_KNOWN = (*_DEFINITIONS, *_CONTAINERS[:2], "model-data", "include", *vocabulary.REFUSED)
+_KNOWN = (
+    *_DEFINITIONS,
+    *_CONTAINERS[:2],
+    "model-data",
+    "include",
+    *vocabulary.PLANT_TAGS,
+    *vocabulary.REFUSED,
+)
 
 
 class Place(NamedTuple):
@@ -79,6 +86,7 @@ class Outline:
 
     def __init__(self, files: Sequence[ftx.InputFile], draft: ftx.Draft, outside: bool) -> None:
         self.definitions: list[Definition] = []
+        self.plant: list[tuple[Node, Place]] = []  # event trees and the like
         self._draft = draft
         self._outside = outside
         self._containers: dict[Path, ftx.Container] = {}
@@ -103,6 +111,8 @@ class Outline:
                 try:
                     if node.tag in _DEFINITIONS:
                         self._define(node, place)
+                    elif node.tag in vocabulary.PLANT_TAGS:
+                        self.plant.append((node, place))
                     else:
                         stack.append(self._enter(node, place))
                         break

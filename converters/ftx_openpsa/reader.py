@@ -8,6 +8,7 @@ import ftx
 from ftx_openpsa.ccf import read_group
 from ftx_openpsa.document import Fault, Node
 from ftx_openpsa.extensions import restore, take_member_labels
+from ftx_openpsa.names import unescape_name
 from ftx_openpsa.outline import Definition, Outline, read_notes
 from ftx_openpsa.references import References
 from ftx_openpsa.terms import TermReader, unit_of
@@ -26,6 +27,8 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options)
         except Fault as fault:
             definition.place.document.record(fault)
             draft.stand_in(definition.kind, definition.name)
+    if outline.plant:
+        _read_plant(outline, references, draft, options)
     for _, name, _, private, node, place in references.members:
         label, source = labels.get(name, ""), place.document.at(node)
         draft.assume(
@@ -34,6 +37,25 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options)
             )
         )
     references.declare_the_rest()
+
+
+def _read_plant(
+    outline: Outline, references: References, draft: ftx.Draft, options: ftx.Options
+) -> None:
+    from ftx_openpsa.plant_reader import PlantReader
+
+    for number, (node, place) in enumerate(outline.plant, 1):
+        try:
+            draft.add(PlantReader(place, references, options).element(node, number))
+            continue
+        except Fault as fault:
+            place.document.record(fault)
+        except ftx.ModelError as error:
+            for found in error.errors:
+                draft.error(found.message, found.source or place.document.at(node))
+        kind = {"define-event-tree": ftx.EventTree, "define-rule": ftx.Rule}.get(str(node.tag))
+        if kind and (name := unescape_name(node.get("name", "").strip())):
+            draft.stand_in(kind, name)
 
 
 def _element(definition: Definition, terms: TermReader, references: References) -> ftx.Element:

@@ -60,8 +60,8 @@ class References:
             )
             self._events.define(spelling, place.path, group.private, self.members[-1])
 
-    def event(self, node: Node, place: Place) -> ftx.Reference:
-        tag = node.get("type", "").strip() if node.tag == "event" else str(node.tag)
+    def event(self, node: Node, place: Place, tag: str = "") -> ftx.Reference:
+        tag = tag or (node.get("type", "").strip() if node.tag == "event" else str(node.tag))
         if tag and tag not in EVENT_TAGS:
             raise Fault(node, f"an event's type is one of {', '.join(EVENT_TAGS)}, not {tag!r}")
         name, found = _resolve(self._events, node, place)

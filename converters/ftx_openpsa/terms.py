@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 import ftx
 from ftx_openpsa.document import Fault, Node, required, unexpected
+from ftx_openpsa.names import unescape_name
 from ftx_openpsa.outline import Place
 from ftx_openpsa.references import References
 from ftx_openpsa.vocabulary import CONNECTIVE_TAGS, EVENT_TAGS, IDEMPOTENT, OPERATOR_OF_TAG, UNITS
@@ -145,6 +146,11 @@ class TermReader:
         if tag == "system-mission-time":
             document.expect_attributes(node, "unit")
             return ftx.Operation("time", parts, unit_of(node))
+        if tag.startswith("test-"):
+            keys = ["name", "state"] if "functional" in tag else ["name"]
+            document.expect_attributes(node, *keys)
+            subject = tuple(unescape_name(required(node, key)) for key in keys)
+            return ftx.Operation(OPERATOR_OF_TAG[tag], parts, subject=subject)
         document.expect_attributes(node)
         if tag == "exponential" and len(parts) == 1:
             document.dialect(node, "<exponential> with no time", "the mission time is used")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import ftx
 
 EVENT_TAGS: dict[str, type[ftx.Element]] = {
@@ -16,7 +18,13 @@ TAG_OF_KIND = {kind: tag for tag, kind in EVENT_TAGS.items()} | {
 
 OWN_LAWS = frozenset({"active", "latent"})  # MEF lacks them, so they are written out
 NO_SPELLING = frozenset({"lognormal_life", "unset"})
-_SPELLING = {"glm": "GLM", "weibull": "Weibull", "time": "system-mission-time"}
+_SPELLING = {
+    "glm": "GLM",
+    "weibull": "Weibull",
+    "time": "system-mission-time",
+    "initiated_by": "test-initiating-event",
+    "in_state": "test-functional-event",
+}
 TAG_OF_OPERATOR = {
     n: _SPELLING.get(n, n.replace("_", "-"))
     for n in sorted(ftx.OPERATOR_NAMES - OWN_LAWS - NO_SPELLING)
@@ -39,20 +47,21 @@ MISSION_TIME = "ftx-mission-time"
 TOP = "ftx-top-"  # followed by a number, since an attribute's name must be unique
 IMPLICIT = "ftx-implicit"  # on a fault tree that is there only because gates must be in one
 
-_EVENT_TREES = "event trees are not supported"
-_EXTERN = "ftx never loads a library; write the function as an expression"
-REFUSED = {
-    "define-substitution": "substitutions are not supported",
-    "define-alignment": "alignments are not supported",
-    "define-event-tree": _EVENT_TREES,
-    "define-initiating-event": _EVENT_TREES,
-    "define-initiating-event-group": _EVENT_TREES,
-    "define-consequence": _EVENT_TREES,
-    "define-consequence-group": _EVENT_TREES,
-    "define-rule": _EVENT_TREES,
-    "test-initiating-event": _EVENT_TREES,
-    "test-functional-event": _EVENT_TREES,
-    "define-extern-library": _EXTERN,
-    "define-extern-function": _EXTERN,
-    "extern-function": _EXTERN,
+SETTERS: dict[str, Any] = {
+    "set-gate": ftx.SetGate,
+    "set-house-event": ftx.SetHouseEvent,
+    "set-basic-event": ftx.SetBasicEvent,
+    "set-parameter": ftx.SetParameter,
 }
+PLANT_TAGS = tuple(
+    f"define-{tag}"
+    for tag in (
+        *("event-tree", "rule", "alignment", "substitution"),
+        *("initiating-event", "initiating-event-group", "consequence", "consequence-group"),
+    )
+)
+
+_EXTERN = "ftx never loads a library; write the function as an expression"
+REFUSED = dict.fromkeys(
+    ["define-extern-library", "define-extern-function", "extern-function"], _EXTERN
+)

@@ -13,7 +13,9 @@ from ftx_openpsa.ccf import first_level
 from ftx_openpsa.dialects import in_dialect
 from ftx_openpsa.document import Node
 from ftx_openpsa.extensions import in_mef_terms
-from ftx_openpsa.names import escape_name, escape_text
+from ftx_openpsa.names import escape_name
+from ftx_openpsa.notes import add_notes
+from ftx_openpsa.plant_writer import PlantWriter
 from ftx_openpsa.scope import Namespace, Path
 from ftx_openpsa.vocabulary import TAG_OF_KIND, TAG_OF_OPERATOR
 
@@ -24,21 +26,6 @@ def write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) ->
     model = in_mef_terms(model, conversion)
     root = _Writer(model, conversion, options["openpsa.dialect"]).root
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
-
-
-def _add_notes(node: Node, label: str, attributes: Sequence[ftx.Attribute]) -> None:
-    """The label and the attributes go first, whatever the node holds by now."""
-    if attributes:
-        node.insert(0, holder := etree.Element("attributes"))
-        for name, value, kind in attributes:
-            item = etree.SubElement(
-                holder, "attribute", name=escape_name(name), value=escape_text(value)
-            )
-            if kind is not None:
-                item.set("type", escape_text(kind))
-    if label:
-        node.insert(0, etree.Element("label"))
-        node[0].text = escape_text(label)
 
 
 def _add_term(
@@ -68,17 +55,22 @@ class _Writer:
 
         for path in sorted(model.containers, key=len):
             self._add_container(model.containers[path])
-        definitions = [e for e in model.elements() if not isinstance(e, ftx.Container)]
+        definitions = [e for e in model.elements() if type(e) in TAG_OF_KIND]
         for element in definitions:
             self._declare(element)
         for element in definitions:
             if not self._is_implied(element):
                 self._add_definition(element)
+        plant = PlantWriter(self._add_any_term, self._spell)
+        for element in model.elements():
+            if type(element) not in TAG_OF_KIND and not isinstance(element, ftx.Container):
+                self._element, self._path = element, ()
+                plant.add(self.root, element)
         if len(self._data):
             self.root.append(self._data)
         if model.name:
             self.root.set("name", escape_name(model.name))
-        _add_notes(self.root, model.label, [*model.attributes, *self._settings()])
+        add_notes(self.root, model.label, [*model.attributes, *self._settings()])
 
     def _settings(self) -> list[ftx.Attribute]:
         model = self._model
@@ -113,7 +105,7 @@ class _Writer:
             self._set_role(node, container.private, outer)
         elif container.private:
             self._conversion.drop(container, "a fault tree cannot be private; its members say so")
-        _add_notes(node, container.label, container.attributes)
+        add_notes(node, container.label, container.attributes)
 
     def _set_role(self, node: Node, private: bool, container: Path) -> None:
         inherited = len(container) > 1 and self._model.containers[container].private
@@ -160,7 +152,7 @@ class _Writer:
             self._implicit = etree.SubElement(
                 self.root, "define-fault-tree", name=escape_name(name)
             )
-            _add_notes(self._implicit, "", [ftx.Attribute(vocabulary.IMPLICIT, "true")])
+            add_notes(self._implicit, "", [ftx.Attribute(vocabulary.IMPLICIT, "true")])
         return self._implicit
 
     def _add_definition(self, element: ftx.Element) -> None:
@@ -170,7 +162,7 @@ class _Writer:
         node = etree.SubElement(self._holder(element), tag, name=spelling)
         self._names[node] = element.name
         self._set_role(node, private, element.container)
-        _add_notes(node, element.label, element.attributes)
+        add_notes(node, element.label, element.attributes)
         if isinstance(element, ftx.Gate):
             formula = in_dialect(element.formula, self._dialect)
             if formula != element.formula:
@@ -187,6 +179,16 @@ class _Writer:
                 datum := getattr(element, "value", getattr(element, "probability", None))
             ) is not None:
                 _add_term(node, datum, self._expression)
+
+    def _add_any_term(self, node: Node, term: Any) -> None:
+        if isinstance(term, ftx.Formula | ftx.Reference):
+            _add_term(node, in_dialect(term, self._dialect), self._formula)
+        else:
+            _add_term(node, term, self._expression)
+
+    def _spell(self, use: ftx.Reference | ftx.ParameterReference) -> str:
+        table = self._model.events if isinstance(use, ftx.Reference) else self._model.parameters
+        return self._refer(etree.Element("scratch"), table[use.name]).attrib["name"]
 
     def _add_group(self, node: Node, group: ftx.CcfGroup) -> None:
         node.set("model", next(t for t, m in vocabulary.CCF_MODELS.items() if m == group.model))
@@ -260,6 +262,8 @@ class _Writer:
                 return [(parent, ftx.Operation("df", (only, 0)))]
         node = etree.SubElement(parent, TAG_OF_OPERATOR[expression.operator])
         self._set_unit(node, expression.unit, None)
+        for key, name in zip(("name", "state"), expression.subject or (), strict=False):
+            node.set(key, escape_name(name))
         parts = list(expression.arguments)
         if expression.operator == "switch":
             parts = [*_pairs("case", parts[:-1]), parts[-1]]

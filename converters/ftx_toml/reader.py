@@ -8,8 +8,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import ftx
+from ftx_toml.instructions import FORMS
 from ftx_toml.lines import Key, key_lines
-from ftx_toml.schema import CONTAINERS, DETAILS, SECTIONS, SETTINGS, VERSION, Section
+from ftx_toml.schema import CONTAINERS, DETAILS, PARTS, PATH, SECTIONS, SETTINGS, VERSION, Section
 
 _WANTED = {
     "text": "a string",
@@ -19,6 +20,8 @@ _WANTED = {
     "formula": "a formula in a string",
     "expression": "a number, or an expression in a string",
     "expressions": "a list of numbers or expressions",
+    "states": "a table that gives each functional event its state",
+    **dict.fromkeys(["instructions", "paths", *PARTS], "a list of tables"),
     "attributes": "a table of strings, or a list of tables with name, value and type",
 }
 
@@ -160,7 +163,46 @@ def _convert(kind: str, value: Any) -> Any:
             return value
         case "attributes", list() if all(map(_is_attribute, value)):
             return [ftx.Attribute(**item) for item in value]
+        case "states", dict() if all(isinstance(state, str) and state for state in value.values()):
+            return value
+        case "instructions", list():
+            return [_instruction(item) for item in value]
+        case "paths", list():
+            return [ftx.EventPath(**_nested(item, PATH)) for item in value]
+        case _, list() if kind in PARTS:
+            part, types = PARTS[kind], {"name": "text"} | PARTS[kind].keys | DETAILS
+            tables = ({"name": item} if isinstance(item, str) else item for item in value)
+            return [
+                part.kind(**_nested(table, types, ["name", *part.required])) for table in tables
+            ]
     raise ValueError(f"expected {_WANTED[kind]}, not {value!r}")
+
+
+def _nested(table: Any, types: Mapping[str, str], required: Iterable[str] = ()) -> dict[str, Any]:
+    if not isinstance(table, dict):
+        raise ValueError(f"expected a table, not {table!r}")
+    for key in table.keys() - types.keys():
+        raise ValueError(
+            "there is no key "
+            f"{key!r}{ftx.did_you_mean(key, types, 'the keys are ' + ', '.join(types))}"
+        )
+    for key in (key for key in required if key not in table):
+        raise ValueError(f"the table with {', '.join(table)} also needs the key {key!r}")
+    return {key: _convert(types[key], value) for key, value in table.items()}
+
+
+def _instruction(table: Any) -> ftx.Instruction:
+    marks = {next(iter(form.keys)): form for form in FORMS}
+    form = (
+        next((marks[key] for key in table if key in marks), None)
+        if isinstance(table, dict)
+        else None
+    )
+    if form is None:
+        raise ValueError(f"an instruction is a table with one of {', '.join(marks)}, not {table!r}")
+    types = {key: kind for key, (_, kind) in form.keys.items()}
+    fields = _nested(table, types, (key for key in types if key not in form.optional))
+    return form.kind(**{form.keys[key][0]: value for key, value in fields.items()})
 
 
 def _is_attribute(item: Any) -> bool:

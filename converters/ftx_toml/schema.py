@@ -61,6 +61,54 @@ SECTIONS = {
         {"condition": "formula", "events": "names", "rate": "expression", "factor": "expression"},
         ("condition", "events"),
     ),
+    "initiating_events": Section(
+        ftx.InitiatingEvent,
+        {
+            "event_tree": "text",
+            "frequency": "expression",
+            "event": "text",
+            "consequence": "text",
+            "consequence_group": "text",
+        },
+    ),
+    "initiating_event_groups": Section(
+        ftx.InitiatingEventGroup, {"members": "names", "groups": "names", "event_tree": "text"}
+    ),
+    "rules": Section(ftx.Rule, {"instructions": "instructions"}),
+    "consequences": Section(
+        ftx.Consequence,
+        {"initiating_event": "text", "sequence": "text"},
+        ("initiating_event", "sequence"),
+    ),
+    "consequence_groups": Section(ftx.ConsequenceGroup, {"members": "names", "groups": "names"}),
+    "substitutions": Section(
+        ftx.Substitution,
+        {"hypothesis": "formula", "target": "formula", "replaced": "names", "type": "text"},
+        ("hypothesis", "target"),
+    ),
+    "alignments": Section(ftx.Alignment, {"phases": "phases"}, ("phases",)),
+    "event_trees": Section(
+        ftx.EventTree,
+        {
+            "paths": "paths",
+            "functional_events": "functional_events",
+            "sequences": "sequences",
+            "branches": "branches",
+        },
+        ("paths",),
+    ),
 }
+
+PARTS = {
+    "phases": Section(
+        ftx.Phase, {"time_fraction": "number", "instructions": "instructions"}, ("time_fraction",)
+    ),
+    "functional_events": Section(ftx.FunctionalEvent, {}),
+    "sequences": Section(ftx.EventSequence, {"instructions": "instructions"}),
+    "branches": Section(ftx.Branch, {"paths": "paths"}, ("paths",)),
+}
+"""Lists of elements within another. Each is a table with its `name`, or else just that name."""
+
+PATH = {"states": "states", "instructions": "instructions", "sequence": "text", "branch": "text"}
 
 CONTAINERS = "containers"  # an array of tables, since a name is unique only within its parent

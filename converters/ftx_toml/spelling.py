@@ -71,6 +71,8 @@ def spell_expression(expression: ftx.Expression) -> str:
     def combine(term: ftx.Operation, parts: list[Text]) -> Text:
         if term.operator in _OPERATORS and len(parts) > 1:
             return _infix(*_OPERATORS[term.operator], parts)
+        if term.subject:
+            return f"{term.operator}({', '.join(map(_quoted, term.subject))})", _ATOM
         if not parts:
             return term.operator + unit(term), _ATOM
         if term.operator == "neg" and not isinstance(term.arguments[0], int | float):

@@ -118,6 +118,10 @@ class _Expressions(lark.Transformer[lark.Token, Any]):
 
     def call(self, name: str, *parts: Any) -> ftx.Operation:
         arguments = [part for part in parts if part is not None]
+        if name in ("initiated_by", "in_state"):
+            if not all(isinstance(argument, ftx.ParameterReference) for argument in arguments):
+                raise ValueError(f"{name} takes names; put an unusual one in single quotes")
+            return ftx.Operation(str(name), subject=tuple(argument.name for argument in arguments))
         if name == "lognormal" and len(arguments) in (2, 3):
             return ftx.lognormal(*arguments)
         count, defaults = DEFAULTS.get(name, (0, ()))

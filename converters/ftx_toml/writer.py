@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from typing import Any
 
 import ftx
-from ftx_toml.schema import CONTAINERS, DETAILS, SECTIONS, SETTINGS, VERSION
+from ftx_toml.instructions import FORMS
+from ftx_toml.schema import CONTAINERS, DETAILS, PARTS, PATH, SECTIONS, SETTINGS, VERSION
 from ftx_toml.spelling import spell_expression, spell_formula
 
 
@@ -19,9 +20,17 @@ def write(model: ftx.Model) -> str:
     lines = [f"format = {VERSION}", *(f"{key} = {value}" for key, value in settings.items())]
     for name, section in SECTIONS.items():
         elements = getattr(model, name).values()
-        lines += ["", f"[{name}]"] * bool(elements)
+        spread = name in ("event_trees", "alignments")  # too long for one line
+        lines += ["", f"[{name}]"] * (bool(elements) and not spread)
         for element in elements:
             fields = _fields(element, section.keys) | _fields(element, DETAILS)
+            if spread:
+                lines += [
+                    "",
+                    f"[{name}.{_key(element.name)}]",
+                    *(f"{k} = {v}" for k, v in fields.items()),
+                ]
+                continue
             first = next(iter(section.keys))
             value = fields[first] if list(fields) == [first] else _table(fields)
             lines.append(f"{_key(element.name)} = {value}")
@@ -50,12 +59,37 @@ def _value(kind: str, value: Any) -> str:
             return _table({name: _string(text) for name, text in simple.items()})
         tables = ({k: _string(v) for k, v in a._asdict().items() if v is not None} for a in value)
         return f"[{', '.join(map(_table, tables))}]"
+    if kind == "states":
+        return _table({event: _string(state) for event, state in value})
+    if kind == "instructions":
+        return f"[{', '.join(map(_instruction, value))}]"
+    if kind == "paths" or kind in PARTS:
+        types = PATH if kind == "paths" else {"name": "text"} | PARTS[kind].keys | DETAILS
+        tables = (_fields(part, types) for part in value)
+        items = [table["name"] if list(table) == ["name"] else _table(table) for table in tables]
+        if any(item[0] == "{" for item in items):
+            return "".join(["[\n", *(f"  {item},\n" for item in items), "]"])
+        return f"[{', '.join(items)}]"
     if isinstance(value, tuple):
         return f"[{', '.join(_value('', item) for item in value)}]"
+    if kind == "text":
+        return _string(str(value))
     if isinstance(value, int | float):
         return repr(float(value) if isinstance(value, float) else value).lower()
     return _string(
         str(value) if isinstance(value, str | ftx.Reference) else spell_expression(value)
+    )
+
+
+def _instruction(step: ftx.Instruction) -> str:
+    form = next(form for form in FORMS if type(step) is form.kind)
+    values = {key: (kind, getattr(step, field)) for key, (field, kind) in form.keys.items()}
+    return _table(
+        {
+            k: _value(*v)
+            for k, v in values.items()
+            if k not in form.optional or v[1] not in ((), "forward")
+        }
     )
 
 

@@ -24,15 +24,33 @@ from ftx import cli
 @click.option("--importance", is_flag=True, help="Add six importance measures of every event.")
 @click.option("--gates", is_flag=True, help="Add the values of every gate and event.")
 @click.option("--mttf", is_flag=True, help="Add the mean time to the first failure.")
+@click.option("--frequency", is_flag=True, help="Add how often the top occurs.")
+@click.option(
+    "--average", is_flag=True, help="Add the mean and the peak probability up to the time."
+)
+@click.option("--sil", is_flag=True, help="Add PFDavg and PFH, with their IEC 61508 bands.")
+@click.option("--uncertainty", type=int, metavar="SAMPLES", help="Add the spread due to deviates.")
+@click.option(
+    "--sampling",
+    type=click.Choice(["monte-carlo", "latin-hypercube"]),
+    default="monte-carlo",
+    help="For --uncertainty.",
+)
+@click.option("-o", "--output", metavar="FILE", help="Also write an Open-PSA report (.xml).")
 @cli.measure_flag
-@click.option("--seed", type=int, default=0, metavar="S", help="For simulation. Default: 0.")
+@click.option("--seed", type=int, default=0, metavar="S", help="For sampling. Default: 0.")
 @cli.json_flag
 @cli.model_arguments
-def command(model: ftx.Model, as_json: bool, cut_sets_csv: str | None, **question: Any) -> None:
-    """Compute the probability of each top and, on request, its cut sets and importance.
+def command(
+    model: ftx.Model, as_json: bool, cut_sets_csv: str | None, output: str | None, **question: Any
+) -> None:
+    """Compute the probability of each top and sequence and, on request, its cut sets and
+    importance.
 
     Several files make one model. The file - is standard input.
     """
+    if output:
+        cli.refuse_input(output)
     if cut_sets_csv:
         cli.refuse_input(cut_sets_csv)
         question["cut_sets"] = question["cut_sets"] or 0
@@ -40,4 +58,6 @@ def command(model: ftx.Model, as_json: bool, cut_sets_csv: str | None, **questio
         analysis = ftx.analyze(model, **question)
         if cut_sets_csv:
             analysis.save_cut_sets(cut_sets_csv)
+        if output:
+            analysis.save(output)
     cli.show(analysis, as_json)

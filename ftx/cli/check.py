@@ -12,7 +12,9 @@ from ftx import cli
 @cli.model_arguments
 def command(model: ftx.Model, options: dict[str, str]) -> None:
     """Validate a model, and say what is in it and which solver would take it."""
-    time = model.default_time
+    contents, plant = model.summary(), ftx.Plant(model)
+    cli.warn(plant.warnings)
+    model, time = plant.model, model.default_time
     evaluator = ftx.Evaluator(model, time)
     used = [event for event in model.bottom_up(model.tops) if isinstance(event, ftx.BasicEvent)]
     cli.warn(ftx.Diagnostic(fault, e.source) for e in used if (fault := evaluator.event_fault(e)))
@@ -22,7 +24,7 @@ def command(model: ftx.Model, options: dict[str, str]) -> None:
     solver, passed_over = ftx.choose_solver(model, request)
     tops = [*model.tops[:20], *[f"and {len(model.tops) - 20:,} more"] * (len(model.tops) > 20)]
     rows = [
-        ("contents", model.summary()),
+        ("contents", contents),
         ("tops", ", ".join(tops) or "none"),
         ("features", ", ".join(sorted(model.features)) or "AND and OR only"),
         ("solver", solver.name if solver else "none fits"),

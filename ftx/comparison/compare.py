@@ -10,6 +10,13 @@ from ftx.comparison.data import changed_data, same
 from ftx.comparison.dynamic import changed_dynamics, side_gates, with_conditions_named
 from ftx.comparison.miter import EVENT, Miter, equal_gates, smallest_witnesses
 from ftx.comparison.outcome import Change, Comparison, TopComparison
+from ftx.comparison.plant import (
+    changed_exchanges,
+    changed_facts,
+    changed_plant,
+    phases_of,
+    with_initiators,
+)
 from ftx.descriptors import Options
 from ftx.diagnostics import Diagnostic, FtxError, LimitError
 from ftx.lowering import lower
@@ -17,6 +24,7 @@ from ftx.model.elements import Gate
 from ftx.model.features import DYNAMIC_FEATURES, FEATURES, RAM_FEATURES
 from ftx.model.formulas import Formula
 from ftx.model.model import Model
+from ftx.model.plant import Plant
 from ftx.model.truth import truth
 from ftx.request import Request
 from ftx.solving import solve
@@ -26,13 +34,40 @@ _PROVED = "the same function, proved"
 
 def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
     """Without `explain`, a difference gets no smallest witness and no probabilities."""
+    if not (a.features | b.features) & {"event_tree", "alignment"}:
+        return _compare_trees(a, b, options, explain)
+    phases = [phases_of(model) for model in (a, b)]
+    tops: list[TopComparison] = []
+    changes = list(
+        changed_facts(
+            "phase",
+            "time fraction",
+            *({k: p.time_fraction for k, p in side.items()} for side in phases),
+        )
+    )
+    warnings: list[Diagnostic] = []
+    for key in [key for key in phases[0] if key in phases[1]] or [""]:
+        plants = Plant(a, phases[0].get(key)), Plant(b, phases[1].get(key))
+        flat = [with_initiators(plant) for plant in plants]
+        found = _compare_trees(flat[0], flat[1], options, explain)
+        suffix = f" ({key})" * bool(key)
+        tops += [
+            top._replace(a=top.a and top.a + suffix, b=top.b and top.b + suffix)
+            for top in found.tops
+        ]
+        changes += [*found.changes, *changed_plant(*plants)]
+        warnings += found.warnings
+    return Comparison(tops, list(dict.fromkeys(changes)), warnings)
+
+
+def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
     pairs, unpaired = _pairs(a.tops, b.tops)
     models = _comparable(a, b, options)
     stand_ins = [
         dict(zip(old.tops, new.tops, strict=True)) for old, new in zip((a, b), models, strict=True)
     ]
     tops = [[stand_ins[side][pair[side]] for pair in pairs] for side in (0, 1)]
-    changes: list[Change] = []
+    changes = list(changed_exchanges(a, b))
     if (a.features | b.features) & DYNAMIC_FEATURES:
         changes += changed_dynamics(models[0], tops[0], models[1], tops[1])
         beside = [side_gates(model, names) for model, names in zip(models, tops, strict=True)]
@@ -99,8 +134,9 @@ def _with_names_of(a: Model, b: Model) -> Model:
 def _comparable(a: Model, b: Model, options: Options) -> list[Model]:
     """Groups that both models have are compared as data. Other couplings become logic."""
     if (a.features | b.features) & DYNAMIC_FEATURES:
-        return [with_conditions_named(a), with_conditions_named(b)]
-    kept = set(FEATURES) - {"dependency"}
+        plain = (lower(model, set(FEATURES) - {"substitution"}, options)[0] for model in (a, b))
+        return [with_conditions_named(model) for model in plain]
+    kept = set(FEATURES) - {"dependency", "substitution"}
     for feature in ("ccf", "exclusive"):
         groups = [
             {frozenset(c.affects) for c in m.couplings() if c.feature == feature} for m in (a, b)

@@ -30,10 +30,6 @@ def same(a: float | None, b: float | None) -> bool:
     return math.isclose(a, b, rel_tol=TOLERANCE) or (math.isnan(a) and math.isnan(b))
 
 
-def _is_deviate(term: Operation) -> bool:
-    return term.operator.endswith("_deviate") or term.operator == "histogram"
-
-
 class _Side:
     def __init__(self, model: Model, tops: Sequence[str], time: float) -> None:
         self.model = model
@@ -90,7 +86,7 @@ class _Side:
         found = set()
         for owner, root in self._definitions(event):
             for term in subterms(root):
-                if _is_deviate(term):
+                if term.is_deviate:
                     first = self._first_user.setdefault(owner, event.name) if owner else event.name
                     shared = f" as in {first}" if first != event.name else ""
                     found.add(self._deviate(term) + shared)
@@ -168,7 +164,7 @@ def changed_data(
 def _shifted(expression: Any) -> Any:
     def combine(term: Operation, arguments: list[Any]) -> Any:
         return (
-            Operation("mul", [0.931, term]) if _is_deviate(term) else term.with_arguments(arguments)
+            Operation("mul", [0.931, term]) if term.is_deviate else term.with_arguments(arguments)
         )
 
     return None if expression is None else fold(expression, lambda leaf: leaf, combine)

@@ -17,8 +17,16 @@ from ftx.model.elements import (
     HouseEvent,
     Parameter,
 )
+from ftx.model.event_trees import Alignment, EventTree, Rule
 from ftx.model.expressions import ParameterReference
 from ftx.model.formulas import Reference
+from ftx.model.plant_elements import (
+    Consequence,
+    ConsequenceGroup,
+    InitiatingEvent,
+    InitiatingEventGroup,
+    Substitution,
+)
 from ftx.model.terms import leaves, substitute
 
 _TABLES: dict[type[Element], str] = {
@@ -33,6 +41,14 @@ _TABLES: dict[type[Element], str] = {
     SequenceEnforcer: "sequence_enforcers",
     Mutex: "mutexes",
     RateRule: "rate_rules",
+    EventTree: "event_trees",
+    InitiatingEvent: "initiating_events",
+    InitiatingEventGroup: "initiating_event_groups",
+    Rule: "rules",
+    Consequence: "consequences",
+    ConsequenceGroup: "consequence_groups",
+    Alignment: "alignments",
+    Substitution: "substitutions",
 }
 
 AnyReference = Reference | ParameterReference
@@ -135,7 +151,7 @@ class Assembly:
         acting = (
             uses
             for owner, uses in self.references
-            if isinstance(owner, Dependency | RateRule | Restriction)
+            if isinstance(owner, Dependency | RateRule | Restriction | Substitution)
         )
         # A gate that is only there to act on others is no top.
         triggers = {use.name for uses in acting for use in uses if isinstance(use, Reference)}

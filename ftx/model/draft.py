@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from ftx.diagnostics import Diagnostic, ModelError, Source, in_file_order
 from ftx.model.assembly import key_of
 from ftx.model.elements import Attribute, BasicEvent, Element, Event, Parameter, as_attributes
+from ftx.model.event_trees import EventPath, EventTree, Rule
 from ftx.model.expressions import TIME
 from ftx.model.model import Model, Settings
 
@@ -38,6 +39,10 @@ class Draft:
             self.add(BasicEvent(name))
         elif kind is Parameter:
             self.add(Parameter(name, TIME))  # validation leaves alone what depends on time
+        elif kind is EventTree:
+            self.add(EventTree(name, [EventPath(sequence=name)]))
+        elif kind is Rule:
+            self.add(Rule(name))
 
     def describe(self, source: Source | None = None, **settings: Unpack[Settings]) -> None:
         """Give what one file says of the whole model. Empty values say nothing.

@@ -43,7 +43,7 @@ class Evaluator:
 
     def __init__(self, model: Model, time: float | Sequence[float] | Any) -> None:
         self.time = time
-        self._model = model
+        self.model = model
         self._xp: Any = SCALARS
         self._quiet: Any = nullcontext
         if isinstance(time, int | float):
@@ -68,7 +68,7 @@ class Evaluator:
         """For each basic event, its probability and the complement, both to full precision."""
         pairs, errors = {}, []
         for name in events:
-            event = self._model.basic_events[name]
+            event = self.model.basic_events[name]
             if fault := self.event_fault(event):
                 errors.append(Diagnostic(fault, event.source))
             elif (probability := self._probability(event)) is not None:  # a demand is left out
@@ -79,12 +79,12 @@ class Evaluator:
 
     def check(self, couplings: Iterable[Coupling]) -> None:
         """Raise if the numbers of a group or a dependency are out of range."""
-        faults = ((value_fault(self._model, c, self), c.source) for c in couplings)
+        faults = ((value_fault(self.model, c, self), c.source) for c in couplings)
         if errors := [Diagnostic(fault, source) for fault, source in faults if fault]:
             raise ModelError(*errors)
 
     def _probability(self, event: BasicEvent) -> Expression | None:
-        group = self._model.group_of(event.name) if event.probability is None else None
+        group = self.model.group_of(event.name) if event.probability is None else None
         return group.total if isinstance(group, CcfGroup) else event.probability
 
     def event_fault(self, event: BasicEvent) -> str | None:
@@ -155,15 +155,15 @@ class Evaluator:
 
     def _at_first(self, where: Any) -> Evaluator:
         times, where = self._xp.broadcast_arrays(self._time, where)
-        return Evaluator(self._model, float(times[where][0]))
+        return Evaluator(self.model, float(times[where][0]))
 
     def _when(self, expression: Expression) -> str:
-        timeless = Evaluator(self._model, math.nan)._pair(expression)[0]
+        timeless = Evaluator(self.model, math.nan)._pair(expression)[0]
         return f" at time {self._time:g}" if math.isnan(timeless) else ""
 
     def _parts(self, node: Expression) -> Sequence[Expression]:
         if isinstance(node, ParameterReference):
-            return (self._model.parameter(node.name).value,)
+            return (self.model.parameter(node.name).value,)
         return node.arguments if isinstance(node, Operation) else ()
 
     def _pair(self, root: Expression) -> tuple[Any, Any]:

@@ -81,16 +81,26 @@ class ParameterReference(Numeric):
 class Operation(Term, Numeric):
     """An operator, a lifetime law or a random deviate, applied to expressions.
 
-    Only the operator `time` has a `unit`.
+    Only the operator `time` has a `unit`. Only a test of an event tree's path has a `subject`.
     """
 
     operator: str
     arguments: tuple[Expression, ...]
     unit: str | None
+    subject: tuple[str, ...] | None
 
     def __init__(
-        self, operator: str, arguments: Iterable[ExpressionLike] = (), unit: str | None = None
+        self,
+        operator: str,
+        arguments: Iterable[ExpressionLike] = (),
+        unit: str | None = None,
+        subject: tuple[str, ...] | None = None,
     ) -> None:
+        object.__setattr__(self, "subject", subject)
+        if len(subject or ()) != {"initiated_by": 1, "in_state": 2}.get(operator, 0):
+            raise ModelError(
+                "initiated_by takes one name, in_state takes two, and others take none"
+            )
         object.__setattr__(self, "operator", operator)
         object.__setattr__(self, "arguments", tuple(map(as_expression, arguments)))
         object.__setattr__(self, "unit", unit)
@@ -102,7 +112,12 @@ class Operation(Term, Numeric):
             raise ModelError(f"{operator!r} {fault}")
 
     def _head(self) -> tuple[Any, ...]:
-        return self.operator, self.unit
+        return self.operator, self.unit, self.subject
+
+    @property
+    def is_deviate(self) -> bool:
+        """Whether it is drawn at random in an uncertainty analysis."""
+        return self.operator.endswith("_deviate") or self.operator == "histogram"
 
     def _operand(self) -> Operation:
         return self
@@ -196,3 +211,13 @@ def lognormal(
 ) -> Operation:
     """An uncertain value. A point calculation takes its mean."""
     return Operation("lognormal_deviate", (mean, error_factor, level))
+
+
+def initiated_by(initiating_event: str) -> Operation:
+    """Whether an event tree's path began with this initiating event, or with one of this group."""
+    return Operation("initiated_by", subject=(initiating_event,))
+
+
+def in_state(functional_event: str, state: str) -> Operation:
+    """Whether an event tree's path has taken this state of this functional event."""
+    return Operation("in_state", subject=(functional_event, state))

@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from ftx.model.couplings import Coupling
 from ftx.model.elements import BasicEvent, Element, Gate
-from ftx.model.formulas import Connective
+from ftx.model.event_trees import Scripted
+from ftx.model.formulas import Connective, Formula
+from ftx.model.plant_elements import Substitution
 from ftx.model.terms import subterms
 
 FEATURES: dict[str, str] = {
@@ -24,6 +25,10 @@ FEATURES: dict[str, str] = {
     "spare": "spare gates",
     "restriction": "sequence enforcers and mutexes",
     "rate_rule": "rate rules",
+    "event_tree": "event trees",
+    "alignment": "alignments of phases",
+    "substitution": "delete terms and recovery rules",
+    "exchange": "substitutions that take events out of cut sets",
 }
 """Each feature and what it stands for. AND, OR, constants, events and expressions need none."""
 
@@ -57,5 +62,10 @@ def features_of(element: Element) -> Iterator[str]:
             yield from features_of_connective(formula.connective)
     elif isinstance(element, BasicEvent) and element.is_demand:
         yield "demand"
-    elif isinstance(element, Coupling):
-        yield element.feature
+    elif feature := getattr(element, "feature", None):
+        yield feature
+    if isinstance(element, Scripted | Substitution):
+        for formula in (term for root in element.terms() for term in subterms(root)):
+            yield from (
+                features_of_connective(formula.connective) if isinstance(formula, Formula) else ()
+            )

@@ -25,10 +25,18 @@ from ftx.model.elements import (
     Parameter,
     as_attributes,
 )
+from ftx.model.event_trees import Alignment, EventTree, Rule
 from ftx.model.expressions import ParameterReference
 from ftx.model.features import features_of
 from ftx.model.formulas import Reference
 from ftx.model.overrides import overridden
+from ftx.model.plant_elements import (
+    Consequence,
+    ConsequenceGroup,
+    InitiatingEvent,
+    InitiatingEventGroup,
+    Substitution,
+)
 from ftx.model.standby import Standby
 from ftx.model.terms import leaves, subterms
 from ftx.model.walk import children_first
@@ -84,6 +92,14 @@ class Model:
     sequence_enforcers: Mapping[str, SequenceEnforcer]
     mutexes: Mapping[str, Mutex]
     rate_rules: Mapping[str, RateRule]
+    event_trees: Mapping[str, EventTree]
+    initiating_events: Mapping[str, InitiatingEvent]
+    initiating_event_groups: Mapping[str, InitiatingEventGroup]
+    rules: Mapping[str, Rule]
+    consequences: Mapping[str, Consequence]
+    consequence_groups: Mapping[str, ConsequenceGroup]
+    alignments: Mapping[str, Alignment]
+    substitutions: Mapping[str, Substitution]
     containers: Mapping[tuple[str, ...], Container]
     _parts: Assembly
     _settings: Settings
@@ -169,7 +185,9 @@ class Model:
 
     def elements_under(self, tops: Iterable[str]) -> list[Element]:
         """These events, and every event, coupling and parameter that they depend on."""
-        events = self.bottom_up(tops)
+        rules = self.substitutions.values()  # they act on every top
+        named = (use.name for rule in rules for term in rule.terms() for use in leaves(term))
+        events = self.bottom_up([*tops, *named])
         couplings: dict[int, Coupling] = {}
         if self._parts.acting_on or self.standby.users:
             # A restriction on a gate holds back every event under it.
@@ -188,7 +206,11 @@ class Model:
                         yield from (use.name for use in uses if isinstance(use, Reference))
 
             events = [self.events[n] for n in children_first([e.name for e in events], related)]
-        found: list[Element] = [*events, *(c for c in self.couplings() if id(c) in couplings)]
+        found: list[Element] = [
+            *events,
+            *(c for c in self.couplings() if id(c) in couplings),
+            *rules,
+        ]
         used = [
             leaf.name
             for element in (found if self.parameters else ())
@@ -268,12 +290,12 @@ class Model:
         return count_kinds(self.elements())
 
     def _identity(self) -> tuple[Any, ...]:
-        ordered = (*self.dependencies, *self.rate_rules)
+        ordered = (*self.dependencies, *self.rate_rules, *self.substitutions)
         return self.name, self.label, self.attributes, self.tops, self.mission_time, ordered
 
     def __eq__(self, other: object) -> bool:
         """Equal content. Places and warnings do not count, nor does the order of definitions,
-        but for that of dependencies and of rate rules."""
+        but for that of dependencies, rate rules and substitutions."""
         if not isinstance(other, Model):
             return NotImplemented
         return (

@@ -126,6 +126,8 @@ _SCHEDULE = "test interval >0, time of the first test >=0"
 OPERATORS: dict[str, Operator] = {
     "time": Operator(lambda xp: math.nan, ("",)),  # the evaluator knows the time
     "unset": Operator(lambda xp: math.nan, ("",)),
+    # The walk of an event tree answers these. Elsewhere they are false.
+    **dict.fromkeys(["initiated_by", "in_state"], Operator(lambda xp: 0.0, ("",))),
     "pi": Operator(lambda xp: math.pi, ("",)),
     "neg": Operator(lambda xp, x: -x, ("x",)),
     "abs": Operator(lambda xp, x: abs(x), ("x",)),

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ftx.diagnostics import Diagnostic, did_you_mean
-from ftx.model import coupling_checks, units
+from ftx.model import coupling_checks, plant_checks, units
 from ftx.model.assembly import Assembly
 from ftx.model.elements import Element
 from ftx.model.evaluation import Evaluator
@@ -33,6 +33,8 @@ def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnos
         *_cycles(parts.uses, model.parameters),
         *coupling_checks.structure_faults(model),
         *model.standby.errors,
+        *plant_checks.faults(model),
+        *(fault for graph in plant_checks.uses(model) for fault in _cycles(*graph)),
         *_data(model, parts),
         *units.mismatches(model, parts),
     ]
@@ -40,6 +42,7 @@ def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnos
         *_repeated_arguments(model),
         *coupling_checks.idle_members(model),
         *model.standby.warnings,
+        *plant_checks.unknown_tests(model),
         *units.mixed_time_bases(model, parts),
     ]
 
@@ -95,7 +98,9 @@ def _cycles(
         if len(path) > 40:
             path[20:-20] = [f"({len(path) - 40:,} more)"]
         element = elements[start]
-        message = f"{element.kind} {start!r} is in a cycle: {' -> '.join(path)}; remove one link"
+        message = (
+            f"{element.kind} {element.name!r} is in a cycle: {' -> '.join(path)}; remove one link"
+        )
         yield Diagnostic(message, element.source)
 
 

@@ -60,7 +60,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             features=ftx.STATIC_FEATURES | {"ccf", "exclusive"},
             measures={
                 *("probability", "gates", "importance"),
-                *("cut_sets", "prime_implicants", "approximations"),
+                *("cut_sets", "prime_implicants", "approximations", "uncertainty"),
             },
             priority=110,
             declines=_declines,

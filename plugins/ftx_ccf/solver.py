@@ -70,7 +70,7 @@ class _Target:
         possible = (ftx.cardinality(0, 1, *names) for names in rivals)
         top = ftx.Gate(fresh("cut sets", model.events), ftx.all_of(result.target, *possible))
         request = self._request.replace(
-            targets=(top.name,), times=(result.time,), importance=False, gates=False
+            targets=(top.name,), times=(result.time,), importance=False, gates=False, sampling=None
         )
         [found] = ftx.solve(model.replace(top, tops=[top.name]), request)
         return result.replace(

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 def _as_logic(model: ftx.Model, options: ftx.Options) -> ftx.Model:
     from ftx_dependent.propagation import Propagation
 
+    # A hypothesis is about an event's failure from any cause, so it must become logic first.
+    model, _ = ftx.lower(model, set(ftx.FEATURES) - {"substitution"}, options)
     return Propagation(model).model
 
 

@@ -27,8 +27,13 @@ def ftx_solvers() -> list[ftx.Solver]:
             description="gate by gate, with failure rates and repair times; approximate",
             solve=_solve,
             features=ftx.STATIC_FEATURES | ftx.RAM_FEATURES,
-            measures={"probability", "gates"},
+            measures={"probability", "gates", "frequency"},
             priority=10,
+            declines=lambda model, request: (
+                "it has no frequency under negation"
+                if request.frequency and "negation" in model.features
+                else None
+            ),
         )
     ]
 

@@ -72,7 +72,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             features=ftx.STATIC_FEATURES | ftx.DYNAMIC_FEATURES | {"ccf", "dependency"},
             measures={
                 *("probability", "first_failure", "mttf", "gates", "importance"),
-                *("cut_sets", "prime_implicants", "approximations"),
+                *("cut_sets", "prime_implicants", "approximations", "frequency", "uncertainty"),
             },
             priority=50,
             declines=_declines,

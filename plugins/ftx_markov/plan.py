@@ -5,7 +5,15 @@ from __future__ import annotations
 import ftx
 from ftx_markov import partition
 
-_STATIC_MEASURES = {"gates", "importance", "cut_sets", "prime_implicants", "approximations"}
+_STATIC_MEASURES = {
+    "gates",
+    "importance",
+    "cut_sets",
+    "prime_implicants",
+    "approximations",
+    "frequency",
+    "uncertainty",
+}
 
 
 class Plan:
@@ -48,6 +56,8 @@ class Plan:
             first_failure
         ):
             return f"a Markov chain gives no {', '.join(sorted(wanted)).replace('_', ' ')}"
+        if request.frequency and "negation" in self.dynamics.model.features:
+            return "it has no frequency under negation"
         for measure in {first_failure, first_failure or request.mttf}:
             if self.static_answers(measure):
                 continue

@@ -21,7 +21,29 @@ def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
         return "it has no cut sets for events under a joint law"
     if request.importance and not all(law.most for law in request.joint_laws):
         return "it has no importance under a joint law of patterns"
+    if request.frequency and any(
+        "negation" in model.subtree([target]).features for target in request.targets
+    ):
+        return "under negation a repair can bring the top about, so it gives no frequency"
     return None
+
+
+def _solve_under_cutoff(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
+    from ftx_static.cutoff_solver import solve
+
+    return solve(model, request)
+
+
+def _parse_work(text: object) -> int:
+    if not 1 <= (steps := ftx.parse_number(text)) <= 1e18:
+        raise ValueError("it must be from 1 to 1e18")
+    return int(steps)
+
+
+def _parse_tolerance(text: object) -> float:
+    if not 0 <= (share := ftx.parse_number(text)) < 1:
+        raise ValueError("it must be from 0 to below 1")
+    return share
 
 
 def _coherent_cover(model: ftx.Model, options: ftx.Options) -> ftx.Model:
@@ -47,11 +69,19 @@ def ftx_solvers() -> list[ftx.Solver]:
             measures={
                 *("probability", "gates", "importance"),
                 *("cut_sets", "prime_implicants", "approximations"),
-                *("joint_laws", "event_sets"),
+                *("joint_laws", "event_sets", "frequency", "uncertainty"),
             },
             priority=100,
             declines=_declines,
-        )
+        ),
+        ftx.Solver(
+            name="cutoff",
+            description="cut sets under a cut-off, and guaranteed bounds, with no full BDD",
+            solve=_solve_under_cutoff,
+            features=ftx.STATIC_FEATURES,
+            measures={"probability", "cut_sets", "approximations"},
+            fallback=True,
+        ),
     ]
 
 
@@ -75,6 +105,24 @@ def ftx_options() -> list[ftx.Option]:
             name="static.memory",
             description="the budget for diagrams; by default 4GB, or half the machine's if less",
             parse=ftx.parse_size,
+        ),
+        ftx.Option(
+            name="static.work",
+            description="the steps that one BDD may take before the solver 'cutoff' takes over",
+            parse=_parse_work,
+            default=150_000_000,
+        ),
+        ftx.Option(
+            name="cutoff.work",
+            description="the steps that may go into narrowing the bounds",
+            parse=_parse_work,
+            default=70_000_000,
+        ),
+        ftx.Option(
+            name="cutoff.tolerance",
+            description="the relative gap between the bounds that is close enough",
+            parse=_parse_tolerance,
+            default=0.001,
         ),
         ftx.Option(
             name="static.fussell_vesely",

@@ -1,7 +1,8 @@
 """The compiled kernel. It knows numbers only: no names, formats or options.
 
 An edge is twice a node's index; 0 and 1 are the terminals, and in a BDD the low bit negates.
-Calls raise `MemoryError` past the budget, and `InterruptedError` once it is stopped.
+Calls raise `MemoryError` past the budget, `TimeoutError` past a limit on work, and
+ `InterruptedError` once it is stopped.
 They recurse once for each variable: see `worker`.
 """
 
@@ -69,6 +70,43 @@ def evaluate(
     /,
 ) -> None:
     """Read each level's row of probabilities and write each root's. Row r ^ 1 complements r."""
+
+def slope(
+    bdd: Diagram,
+    rows: array[float],
+    slopes: array[float],
+    width: int,
+    inputs: Sequence[int],
+    output: int,
+    /,
+) -> None:
+    """The derivative of `evaluate` for the first root. `slopes` is laid out as `rows`."""
+
+def products(
+    budget: Budget,
+    costs: Sequence[int],
+    cost: int,
+    order: int,
+    gates: Sequence[tuple[int, Sequence[int]]],
+    /,
+) -> Diagram:
+    """The last gate's minimal sets of at most this cost and order. Signal 2v is variable v, 2v + 1
+    its negation, and the gates follow."""
+
+def cut_sets_of(terms: Sequence[tuple[Diagram, Diagram]], /) -> Diagram:
+    """The minimal cut sets of some `products`, each with a family of delete terms."""
+
+def enclose(
+    budget: Budget,
+    chances: Sequence[tuple[float, float]],
+    negligible: float,
+    gates: Sequence[tuple[int, Sequence[int]]],
+    upper: bool,
+    work: int,
+    /,
+) -> tuple[Diagram, int]:
+    """A BDD that the last gate implies, if `upper`, or that implies it; and the work it took.
+    The gates are as for `products`."""
 
 def conditionals(bdd: Diagram, chances: Sequence[tuple[float, float]], /) -> list[list[float]]:
     """For each level x of the first root f: P(f|x), P(~f|x), P(f|~x), P(~f|~x), Birnbaum."""

@@ -201,3 +201,29 @@ def family_of(diagram: Diagram, values: Values, primes: bool, budget: _kernel.Bu
         zbdds, [meanings([diagram.target]), *(meanings(below(w)) for w in parts)]
     )
     return Family(flat, [Literal(names[w >> 1], bool(w & 1), values.last(w)) for w in labels])
+
+
+def with_cut_sets(result: ftx.Result, family: Family, request: ftx.Request) -> ftx.Result:
+    """The result with what the request asks of a family that is already truncated."""
+    conventions = dict(result.conventions)
+    if request.prime_implicants:
+        conventions["prime_implicants"] = "the cut sets are prime implicants, with negated events"
+    else:
+        conventions["cut_sets"] = "minimal sets of failed events; negated events are dropped"
+    limits = [f"order {request.max_order} or less"] * (request.max_order is not None)
+    limits += [f"probability {request.cutoff} or more"] * bool(request.cutoff)
+    if limits:
+        conventions["truncation"] = (
+            f"only cut sets of {' and '.join(limits)}; probability and importance are not cut"
+        )
+    if request.cut_sets is not None:
+        result = result.replace(cut_sets=family.summary(request.cut_sets))
+    if request.approximations:
+        conventions["approximations"] = "approximate: sum(p) and 1 - prod(1 - p) over the cut sets"
+        result = result.replace(
+            approximations={
+                "rare_event": family.rare_event(),
+                "min_cut_upper_bound": family.min_cut_upper_bound(),
+            }
+        )
+    return result.replace(conventions=conventions)

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from array import array
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import ftx
@@ -29,6 +30,19 @@ class Module(NamedTuple):
     monotone: bool
 
 
+class Built:
+    """The BDDs and orders of the modules seen so far, by shape. Sequences share many."""
+
+    def __init__(self) -> None:
+        self.known: dict[Hashable, tuple[_kernel.Diagram, list[int]]] = {}
+        self._room = 4_000_000  # nodes
+
+    def keep(self, shape: Hashable, found: tuple[_kernel.Diagram, list[int]]) -> None:
+        if found[0].size <= self._room:
+            self._room -= found[0].size
+            self.known[shape] = found
+
+
 class Values:
     """The probability of each wire, at each of `width` times."""
 
@@ -41,7 +55,7 @@ class Values:
         return [min(p, 1.0) for p in self.rows[wire * self.width : (wire + 1) * self.width]]
 
     def __setitem__(self, wire: Wire, value: Any) -> None:
-        row = [value] * self.width if isinstance(value, float) else value
+        row = [value] * self.width if isinstance(value, float) else value.tobytes()
         self.rows[wire * self.width : (wire + 1) * self.width] = array("d", row)
 
     def last(self, wire: Wire) -> float:
@@ -67,7 +81,11 @@ class Diagram:
         watched: Sequence[str] = (),
         certain: Mapping[str, bool] | None = None,
         laws: Sequence[ftx.JointLaw] = (),
+        most_work: float = math.inf,
+        built: Built | None = None,
     ) -> None:
+        self._built = built or Built()
+        self._most_work = most_work
         self._budget = budget
         self._order = options["static.order"]
         enabled = options["static.rewrites"]
@@ -122,8 +140,14 @@ class Diagram:
             ],
         )
         outputs = [root, *(gate for gate in gates[:-1] if gate in self._watched)]
-        candidates = self.joint.adjust(orders.candidates(netlist, self._order), variables)
-        bdd, order = race(netlist, [local[node] for node in outputs], candidates, self._budget)
+        roots = [local[node] for node in outputs]
+        key = len(variables), tuple(roots), *((k, *inputs) for k, inputs in netlist.gates)
+        if (found := self._built.known.get(key)) is None:
+            candidates = self.joint.adjust(orders.candidates(netlist, self._order), variables)
+            found = race(netlist, roots, candidates, self._budget, self._most_work)
+            if not self.joint.laws:  # or else the order is for these variables alone
+                self._built.keep(key, found)
+        bdd, order = found
         bdd, ordered = self.joint.decouple(bdd, [variables[signal - 1] for signal in order])
         edge = bdd.roots[0]
         self._as_variable[root] = edge if edge <= TRUE else root * 2 + (edge & 1)
@@ -148,6 +172,24 @@ class Diagram:
         for module in self.modules:
             _kernel.evaluate(module.bdd, values.rows, width, module.variables, module.outputs)
         return values
+
+    def slopes(self, values: Values, intensities: Mapping[str, Any]) -> list[float]:
+        """The sum over the events of Birnbaum's importance times the intensity, at each time."""
+        slopes = Values(self.joint.nodes, values.width)
+        slopes[TRUE] = 0.0
+        for node, name in self.circuit.names.items():
+            slopes[node * 2], slopes[node * 2 + 1] = intensities[name], -intensities[name]
+        for module in self.modules:
+            _kernel.slope(
+                module.bdd,
+                values.rows,
+                slopes.rows,
+                values.width,
+                module.variables,
+                module.outputs[0],
+            )
+        start = self.target * values.width
+        return [max(rate, 0.0) + 0.0 for rate in slopes.rows[start : start + values.width]]
 
 
 def _is_monotone(netlist: orders.Netlist, negated: bool) -> bool:

@@ -22,9 +22,16 @@ class _Runner(NamedTuple):
 
 
 def race(
-    netlist: Netlist, outputs: list[Wire], orders: Sequence[Order], budget: _kernel.Budget
+    netlist: Netlist,
+    outputs: list[Wire],
+    orders: Sequence[Order],
+    budget: _kernel.Budget,
+    most_work: float,
 ) -> tuple[_kernel.Diagram, list[int]]:
-    """The BDD of the outputs, and its variables from the top level down."""
+    """The BDD of the outputs, and its variables from the top level down.
+
+    Raises `TimeoutError` once the orders have spent `most_work` between them.
+    """
 
     def start(heuristic: Order) -> _Runner:
         order = heuristic(netlist)
@@ -47,7 +54,11 @@ def race(
                 turn = min(
                     range(len(runners)), key=lambda i: runners[i].builder.work * _HANDICAP[i]
                 )
-            if runners[turn].builder.advance(max(least_turn, runners[turn].builder.work // 3)):
+            work = int(min(max(least_turn, runners[turn].builder.work // 3), most_work))
+            most_work -= work
+            if not work:
+                raise TimeoutError
+            if runners[turn].builder.advance(work):
                 runners = [runners[turn]]
                 return runners[0].builder.finish(), runners[0].order
         except MemoryError:

@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from typing import NamedTuple
 
 import ftx
-from ftx_static import _kernel, worker
+from ftx_static import worker
 from ftx_static.circuit import FALSE
-from ftx_static.diagram import Chances, Diagram, Values
+from ftx_static.diagram import Built, Chances, Diagram, Values
 from ftx_static.joint import marginals
+from ftx_static.limits import Limits
 
-_GIGABYTE = 1 << 30
 _SMALLEST_ACCURATE = 1e-300
 
 
@@ -24,53 +23,35 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     varies |= len(request.times) > 1 and bool(request.joint_laws)
     evaluator = ftx.Evaluator(model, request.times if varies else request.time)
     chances = evaluator.probabilities(names)
+    shared = _Shared(evaluator, chances, Limits(request.options), Built())
+    variables = len(names) + sum(len(law.members) for law in request.joint_laws)
     for target in request.targets:
-        job = _Job(model, request, target, evaluator, chances)
-        with job.doing("the BDD"):
+        with shared.limits.doing(f"the BDD of {target!r}"):
             yield worker.run(
-                job.result,
-                len(names) + sum(len(law.members) for law in request.joint_laws),
-                job.budget,
+                _Job(model, request, target, shared).result, variables, shared.limits.budget
             )
 
 
-def _default_memory() -> int:
-    try:
-        return min(4 * _GIGABYTE, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2)
-    except (AttributeError, ValueError, OSError):
-        return 4 * _GIGABYTE
+class _Shared(NamedTuple):
+    """By all the targets of a request."""
+
+    evaluator: ftx.Evaluator
+    chances: Chances
+    limits: Limits
+    built: Built
 
 
 class _Job:
     """The work for one target."""
 
     def __init__(
-        self,
-        model: ftx.Model,
-        request: ftx.Request,
-        target: str,
-        evaluator: ftx.Evaluator,
-        chances: Chances,
+        self, model: ftx.Model, request: ftx.Request, target: str, shared: _Shared
     ) -> None:
         self._model = model
         self._request = request
         self._target = target
-        self._evaluator = evaluator
-        self._chances = chances
+        self._evaluator, self._chances, self._limits, self._built = shared
         self._coupled = {name for law in request.joint_laws for name in law.members}
-        self._memory = min(request.options["static.memory"] or _default_memory(), 1 << 62)
-        self.budget = _kernel.Budget(self._memory)
-
-    @contextmanager
-    def doing(self, what: str, otherwise: str = "solve lower gates with --top") -> Iterator[None]:
-        try:
-            yield
-        except MemoryError:
-            raise ftx.LimitError(
-                f"{what} of {self._target!r} did not fit in the memory budget of "
-                f"{self._memory / (1 << 20):,.6g} MB. Raise it, as in "
-                f"--option static.memory={max(1, 2 * self._memory // _GIGABYTE)}GB, or {otherwise}"
-            ) from None
 
     def result(self) -> ftx.Result:
         request = self._request
@@ -86,14 +67,20 @@ class _Job:
             curve=tuple(map(ftx.Point, request.times, curve)),
             warnings=self._underflow(diagram, values),
         )
+        if request.frequency:
+            result = self._with_frequency(result, diagram, values)
+        if request.sampling:
+            result = result.replace(uncertainty=self._uncertainty(request.sampling, diagram))
         if request.gates:
             result = self._with_gates(result, events, diagram, values)
         if request.cut_sets is not None or request.approximations:
-            with self.doing("the cut sets", "ask for the probability alone"):
+            with self._limits.doing(
+                f"the cut sets of {self._target!r}", "ask for the probability alone"
+            ):
                 result = self._with_cut_sets(result, diagram, values)
         if request.importance:
             advice = "leave out Fussell-Vesely with --option static.fussell_vesely=false"
-            with self.doing("the importance measures", advice):
+            with self._limits.doing(f"the importance measures of {self._target!r}", advice):
                 result = self._with_importance(result, events, diagram, values)
         return result
 
@@ -112,9 +99,31 @@ class _Job:
         names = {event.name for event in events}
         laws = [law for law in request.joint_laws if not names.isdisjoint(law.members)]
         watched = [event.name for event in events if watch and isinstance(event, ftx.Gate)]
-        diagram = Diagram(events, request.options, self.budget, watched, certain, laws)
+        work = request.options["static.work"] if request.has_fallback else math.inf
+        diagram = Diagram(
+            events, request.options, self._limits.budget, watched, certain, laws, work, self._built
+        )
         steps = diagram.joint.steps(self._evaluator)
         return diagram, diagram.evaluate(self._chances, len(request.times), steps)
+
+    def _with_frequency(self, result: ftx.Result, diagram: Diagram, values: Values) -> ftx.Result:
+        if "negation" in self._model.subtree([self._target]).features:  # a transform brought it in
+            raise ftx.FtxError(f"{self._target!r} is not coherent, so it has no frequency")
+        intensities = ftx.intensities(self._evaluator, diagram.circuit.names.values())
+        rates = diagram.slopes(values, intensities)
+        note = "the expected number of times that the top becomes true, per unit of time"
+        return result.replace(
+            frequency=rates[-1],
+            curve=tuple(map(ftx.Point, self._request.times, values[diagram.target], rates)),
+            conventions={**result.conventions, "frequency": note},
+        )
+
+    def _uncertainty(self, sampling: ftx.Sampling, diagram: Diagram) -> ftx.Uncertainty:
+        def batch(sampler: ftx.Evaluator, size: int) -> list[float]:
+            chances = sampler.probabilities(diagram.circuit.names.values())
+            return diagram.evaluate(chances, size, diagram.joint.steps(sampler))[diagram.target]
+
+        return sampling.run(self._model, self._request.time, batch)
 
     def _underflow(self, diagram: Diagram, values: Values) -> tuple[ftx.Diagnostic, ...]:
         """Warn of a probability that is too small for a double, rather than pass it off as 0."""
@@ -162,37 +171,12 @@ class _Job:
         return result.replace(gates={gate: known[gate] for gate in gates}, events=leaves)
 
     def _with_cut_sets(self, result: ftx.Result, diagram: Diagram, values: Values) -> ftx.Result:
-        from ftx_static.cut_sets import family_of
+        from ftx_static.cut_sets import family_of, with_cut_sets
 
         request = self._request
-        family = family_of(diagram, values, request.prime_implicants, self.budget)
+        family = family_of(diagram, values, request.prime_implicants, self._limits.budget)
         family = family.truncated(request.max_order, request.cutoff)
-        conventions = dict(result.conventions)
-        if request.prime_implicants:
-            conventions["prime_implicants"] = (
-                "the cut sets are prime implicants, with negated events"
-            )
-        else:
-            conventions["cut_sets"] = "minimal sets of failed events; negated events are dropped"
-        limits = [f"order {request.max_order} or less"] * (request.max_order is not None)
-        limits += [f"probability {request.cutoff} or more"] * bool(request.cutoff)
-        if limits:
-            conventions["truncation"] = (
-                f"only cut sets of {' and '.join(limits)}; probability and importance are not cut"
-            )
-        if request.cut_sets is not None:
-            result = result.replace(cut_sets=family.summary(request.cut_sets))
-        if request.approximations:
-            conventions["approximations"] = (
-                "approximate: sum(p) and 1 - prod(1 - p) over the cut sets"
-            )
-            result = result.replace(
-                approximations={
-                    "rare_event": family.rare_event(),
-                    "min_cut_upper_bound": family.min_cut_upper_bound(),
-                }
-            )
-        return result.replace(conventions=conventions)
+        return with_cut_sets(result, family, request)
 
     def _with_importance(
         self, result: ftx.Result, events: Sequence[ftx.Event], diagram: Diagram, values: Values
@@ -212,7 +196,7 @@ class _Job:
         if request.event_sets and shares:
             from ftx_static.cut_sets import family_of
 
-            family = family_of(diagram, values, False, self.budget)
+            family = family_of(diagram, values, False, self._limits.budget)
             for name, part, whole in family.shares(request.event_sets):
                 blank = ftx.Importance(*[math.nan] * len(ftx.Importance._fields))
                 found[name] = blank._replace(fussell_vesely=share(part, whole))

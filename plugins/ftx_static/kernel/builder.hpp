@@ -11,6 +11,36 @@ using Wire = uint32_t;
 constexpr int kParity = -1;
 using Gate = std::pair<int, std::vector<Wire>>;  // true when this many inputs are, or kParity
 
+// The value of the last of some at-least gates, whose inputs are plain signals, under any AND and
+// OR. `forget` is called when the table's nodes have been renumbered.
+template <class Forget, class And, class Or>
+Edge evaluate_gates(Table& table, std::vector<Edge> values, const std::vector<Gate>& gates,
+                    Forget forget, And both, Or either) {
+  std::vector<size_t> last_use(values.size() + gates.size());
+  for (size_t i = 0; i < gates.size(); ++i)
+    for (Wire input : gates[i].second) last_use.at(input) = i;
+  for (size_t i = 0; i < gates.size(); ++i) {
+    if (size_t before = table.size(); before > 50000 && table.crowded()) {
+      std::vector<Edge*> live;
+      for (size_t k = 0; k < values.size(); ++k)
+        if (last_use[k] >= i) live.push_back(&values[k]);
+      table.collect(live), forget();
+      if (table.size() * 2 > before) table.grow();
+    }
+    std::vector<Edge> inputs;
+    for (Wire input : gates[i].second) inputs.push_back(values.at(input));
+    std::stable_sort(inputs.begin(), inputs.end(), [&](Edge a, Edge b) { return table[a].level > table[b].level; });
+    int minimum = gates[i].first, count = int(inputs.size());
+    std::vector<Edge> at_least(minimum + 1, kZero);
+    at_least[0] = kOne;
+    for (int taken = 0; taken < count; ++taken)
+      for (int k = std::min(minimum, taken + 1); k >= std::max(1, minimum - (count - taken - 1)); --k)
+        at_least[k] = either(at_least[k], both(inputs[taken], at_least[k - 1]));
+    values.push_back(at_least[minimum]);
+  }
+  return values.back();
+}
+
 class Builder {
  public:
   Builder(const BudgetPtr& budget, const std::vector<Level>& levels, std::vector<Gate> gates,

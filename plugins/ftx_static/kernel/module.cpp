@@ -9,9 +9,11 @@
 #include <nanobind/stl/vector.h>
 
 #include "builder.hpp"
+#include "enclosure.hpp"
 #include "families.hpp"
 #include "joint.hpp"
 #include "probability.hpp"
+#include "products.hpp"
 #include "sifting.hpp"
 #include "unions.hpp"
 
@@ -23,12 +25,24 @@ namespace {
 using Values = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using Rows = std::vector<size_t>;
 
-void evaluate_any_width(const Diagram& bdd, const Values& values, size_t width, const Rows& inputs,
-                        const Rows& outputs) {
+void check_rows(const Diagram& bdd, const Values& values, size_t width, const Rows& inputs,
+                const Rows& outputs) {
   for (const Rows* rows : {&inputs, &outputs})
     for (size_t row : *rows)
       if (((row | 1) + 1) * width > values.size()) throw std::out_of_range("row");
   if (outputs.size() > bdd.roots.size()) throw std::out_of_range("outputs");
+}
+
+void slopes_checked(const Diagram& bdd, const Values& values, const Values& slopes, size_t width,
+                    const Rows& inputs, size_t output) {
+  for (const Values* rows : {&values, &slopes}) check_rows(bdd, *rows, width, inputs, {output});
+  nb::gil_scoped_release unlocked;
+  slope(bdd, values.data(), slopes.data(), width, inputs, output);
+}
+
+void evaluate_any_width(const Diagram& bdd, const Values& values, size_t width, const Rows& inputs,
+                        const Rows& outputs) {
+  check_rows(bdd, values, width, inputs, outputs);
   nb::gil_scoped_release unlocked;
   (width < 3 ? evaluate<1> : evaluate<4>)(bdd, values.data(), width, inputs, outputs);
 }
@@ -48,6 +62,8 @@ NB_MODULE(_kernel, m) {
       std::rethrow_exception(thrown);
     } catch (const Stopped&) {
       PyErr_SetNone(PyExc_InterruptedError);
+    } catch (const OutOfWork&) {
+      PyErr_SetNone(PyExc_TimeoutError);
     }
   });
 
@@ -72,6 +88,7 @@ NB_MODULE(_kernel, m) {
       .def("of_those_with", &Unions::of_those_with, unlocked);
 
   m.def("evaluate", &evaluate_any_width);
+  m.def("slope", &slopes_checked);
   m.def("conditionals", [](const Diagram& bdd, const Chances& chances) {
     return Sensitivity(bdd, chances).of_first_root();
   }, unlocked);
@@ -82,6 +99,15 @@ NB_MODULE(_kernel, m) {
   m.def("sift", [](const Diagram& family, size_t variables) {
     return Sifter(family, variables).run();
   }, unlocked);
+  m.def("products", [](const BudgetPtr& budget, std::vector<int> costs, int cost, int order,
+                       const std::vector<Gate>& gates) {
+    return Products(budget, std::move(costs), {cost, order}).of(gates);
+  }, unlocked);
+  m.def("enclose", [](const BudgetPtr& budget, Chances chances, double negligible,
+                      const std::vector<Gate>& gates, bool upper, uint64_t work) {
+    return Enclosure(budget, std::move(chances), negligible).of(gates, upper, work);
+  }, unlocked);
+  m.def("cut_sets_of", &cut_sets_of, unlocked);
   m.def("flatten", &flatten, unlocked);
   m.def("within", &within, unlocked);
   m.def("count_by_size", &count_by_size, unlocked);

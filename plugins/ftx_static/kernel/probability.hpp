@@ -38,6 +38,26 @@ void evaluate(const Diagram& bdd, double* values, size_t width, const std::vecto
   }
 }
 
+// How fast the first root's probability moves, given how fast each variable's does. `slopes` has
+// the same rows as `values`.
+inline void slope(const Diagram& bdd, const double* values, double* slopes, size_t width,
+                  const std::vector<size_t>& inputs, size_t output) {
+  Array<double> of = bdd.per_node(0.0, 2), speed = bdd.per_node(0.0, 2);
+  of[kOne] = 1;
+  for (size_t k = 0; k < width; ++k) {
+    bdd.budget->poll();
+    bdd.bottom_up([&](size_t i, Node node) {
+      auto [level, high, low] = node;
+      double p = values[inputs[level] * width + k], q = values[(inputs[level] ^ 1) * width + k];
+      for (Edge side : {0, 1}) of[i * 2 + side] = p * of[high ^ side] + q * of[low ^ side];
+      double gap = of[high] + of[low] < 1 ? of[high] - of[low] : of[low ^ 1] - of[high ^ 1];
+      speed[i * 2] = p * speed[high] + q * speed[low] + slopes[inputs[level] * width + k] * gap;
+      speed[i * 2 + 1] = -speed[i * 2];
+    });
+    for (Edge side : {0, 1}) slopes[(output ^ side) * width + k] = speed[bdd.roots[0] ^ side];
+  }
+}
+
 using Chances = std::vector<std::pair<double, double>>;  // of true and of false, by level
 
 // For one variable: P(f | true), P(not f | true), P(f | false), P(not f | false), and the first

@@ -1,0 +1,163 @@
+"""A model's event trees and phases, as plain fault trees."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import count
+from typing import Any, NamedTuple
+
+from ftx.diagnostics import Diagnostic, ModelError, Source
+from ftx.model.couplings import ExclusiveGroup
+from ftx.model.elements import BasicEvent, Element, Gate
+from ftx.model.event_trees import Phase
+from ftx.model.joining import joined_paths
+from ftx.model.model import Model
+from ftx.model.plant_checks import members_of, trees_of
+from ftx.model.walking import Walk, Walker
+
+
+class SequenceGate(NamedTuple):
+    """One sequence of one initiating event. `name` is its target, and its gate in `Plant.model`."""
+
+    name: str
+    initiating_event: str
+    sequence: str
+
+
+class Plant:
+    """`model` has no event trees or alignments: each sequence is a gate, and comes after the tops.
+
+    `end_states` gives the sequences of each consequence group, and of each consequence in none.
+    """
+
+    def __init__(self, model: Model, phase: Phase | None = None) -> None:
+        self.source = self.model = model
+        self.tops = model.tops
+        self.sequences: dict[str, SequenceGate] = {}
+        self.end_states: dict[str, list[str]] = {}
+        self.warnings: list[Diagnostic] = []
+        if not model.features & {"event_tree", "alignment"}:
+            return
+        if phase is not None:
+            self.source = model = _in_phase(model, phase)
+        self._walker = Walker(model)
+        self._added: list[Element] = []
+        self._taken = set(model.events)
+        paths = self._paths()
+        names = Counter(sequence for _, _, sequence in paths)
+        for (initiator, tree, sequence), walks in paths.items():
+            name = sequence
+            if names[sequence] > 1 or sequence in self._taken:
+                twice = sum(key[::2] == (initiator, sequence) for key in paths) > 1
+                name = "/".join([initiator, *[tree] * twice, sequence])
+            name = self._fresh(name)
+            self.sequences[name] = SequenceGate(name, initiator, sequence)
+            source = model.event_trees[tree].source
+            self._added.append(Gate(name, self._formula(name, walks, source), source=source))
+        self._gather_end_states()
+        kept = (
+            e
+            for e in model.elements()
+            if getattr(e, "feature", "") not in ("event_tree", "alignment")
+        )
+        self.model = model.with_elements(
+            [*kept, *self._walker.flavours.copies.values(), *self._added],
+            tops=[*model.tops, *self.sequences],
+        )
+
+    def _fresh(self, name: str) -> str:
+        while name in self._taken or ("event", name) in self._walker.flavours.copies:
+            name += "'"
+        self._taken.add(name)
+        return name
+
+    def _paths(self) -> dict[tuple[str, str, str], list[Walk]]:
+        model, groups = self.source, self.source.initiating_event_groups
+        members = {name: members_of(groups, name) for name in groups}
+        defined = ((t.name, s.name) for t in model.event_trees.values() for s in t.sequences)
+        place = {key: i for i, key in enumerate(defined)}
+        found: dict[tuple[str, str, str], list[Walk]] = {}
+        for initiator, trees in trees_of(model).items():
+            names = [initiator, *(group for group in groups if initiator in members[group])]
+            start = Walk(frozenset((name,) for name in names))
+            if not trees:
+                message = f"initiating event {initiator!r} starts no event tree"
+                self.warnings.append(Diagnostic(message, model.initiating_events[initiator].source))
+                continue
+            ends = self._walker.ends(model.event_trees[trees[0]], start)
+            for tree, sequence, walk in sorted(ends, key=lambda end: place[end[0].name, end[1]]):
+                found.setdefault((initiator, tree.name, sequence), []).append(walk)
+        started = {tree for trees in trees_of(model).values() for tree in trees} | {
+            key[1] for key in found
+        }
+        linked = {
+            getattr(s, "event_tree", None) for t in model.event_trees.values() for s in t.steps()
+        }
+        self.warnings += [
+            Diagnostic(
+                f"no initiating event starts the event tree {name!r}, so it is not solved",
+                tree.source,
+            )
+            for name, tree in model.event_trees.items()
+            if name not in started and name not in linked
+        ]
+        return found
+
+    def _formula(self, name: str, walks: Sequence[Walk], source: Source | None) -> Any:
+        flavours = self._walker.flavours
+        paths = []
+        for walk in walks:
+            paths.append([(flavours.under(c.term, c.definitions), c.route) for c in walk.collected])
+            for event in flavours.chances_twice(c[:2] for c in walk.collected if c.route is None):
+                message = (
+                    f"sequence {name!r} collects {event!r} with different data, and takes each as "
+                    "an independent event"
+                )
+                self.warnings.append(Diagnostic(message, self.source.events[event].source))
+        numbers = count(1)
+
+        def chance(value: Any) -> str:
+            number = next(numbers)
+            event = self._fresh(f"{name} (branching{f' {number}' * (number > 1)})")
+            self._added.append(BasicEvent(event, value, source=source))
+            return event
+
+        formula, rivals = joined_paths(paths, chance)
+        self._added += [ExclusiveGroup(names[0], names, source=source) for names in rivals]
+        return formula
+
+    def of_consequence(self, name: str, group: bool) -> list[str]:
+        """The sequences of a consequence, or of a group of them."""
+        model, found = self.source, []
+        for consequence in map(
+            model.consequences.__getitem__,
+            members_of(model.consequence_groups, name) if group else [name],
+        ):
+            key = consequence.initiating_event, consequence.sequence
+            if key not in self._by_origin:
+                message = (
+                    f"consequence {consequence.name!r}: no path of {key[0]!r} ends in {key[1]!r}"
+                )
+                raise ModelError(Diagnostic(message, consequence.source))
+            found += self._by_origin[key]
+        return list(dict.fromkeys(found))
+
+    def _gather_end_states(self) -> None:
+        model = self.source
+        self._by_origin: dict[tuple[str, ...], list[str]] = {}
+        for sequence in self.sequences.values():
+            self._by_origin.setdefault(sequence[1:], []).append(sequence.name)
+        grouped = {name for group in model.consequence_groups.values() for name in group.members}
+        for name in model.consequence_groups:
+            self.end_states[self._fresh(name)] = self.of_consequence(name, True)
+        for name in (name for name in model.consequences if name not in grouped):
+            self.end_states[self._fresh(name)] = self.of_consequence(name, False)
+
+
+def _in_phase(model: Model, phase: Phase) -> Model:
+    walk = Walker(model).run(phase.instructions, Walk(), phase)
+    if walk.collected or walk.link:
+        message = f"phase {phase.name!r} can only set values: it has no sequence to collect for"
+        raise ModelError(Diagnostic(message, phase.source))
+    return model.replace(*walk.definitions, tops=model.tops)

@@ -1,0 +1,172 @@
+"""Solves a plant's targets, and adds the frequencies of sequences and the totals of end states."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from ftx.diagnostics import Diagnostic, ModelError
+from ftx.model.elements import BasicEvent, Gate
+from ftx.model.evaluation import Evaluator
+from ftx.model.formulas import all_of
+from ftx.model.model import Model
+from ftx.model.plant import Plant
+from ftx.model.plant_elements import InitiatingEvent
+from ftx.model.walk import children_first
+from ftx.quantities import Quantity, combined, holding, quotient, weighted_sum
+from ftx.request import Request
+from ftx.results import Result
+from ftx.tables import Table
+
+Solve = Callable[[Model, Request], Iterable[Result]]
+
+_SEQUENCES = "probability given the initiating event, with success branches exact"
+_JOINT = (
+    "where an initiating event shares equipment with a sequence, cut sets and importance include it"
+)
+_LINKED = "a consequence that starts another tree passes on its frequency alone, and no dependency"
+
+
+class Sequences:
+    def __init__(self, plant: Plant, request: Request, solve: Solve) -> None:
+        self._plant, self._request, self._solve = plant, request, solve
+        self._results: dict[str, Result] = {}
+        self._initiators: dict[str, Quantity | None] = {}
+        self.warnings: list[Diagnostic] = []
+
+    def _initiator(self, sequence: str) -> InitiatingEvent:
+        return self._plant.source.initiating_events[
+            self._plant.sequences[sequence].initiating_event
+        ]
+
+    def _feeding(self, initiator: InitiatingEvent) -> list[str]:
+        name = initiator.consequence or initiator.consequence_group
+        return self._plant.of_consequence(name, not initiator.consequence) if name else []
+
+    def results(self) -> list[Result]:
+        plant, request = self._plant, self._request
+        if tops := tuple(
+            t for t in request.targets if t not in plant.sequences and t not in plant.end_states
+        ):
+            self._results |= {
+                r.target: r for r in self._solve(plant.model, request.replace(targets=tops))
+            }
+        wanted = [s for t in request.targets if t not in tops for s in plant.end_states.get(t, [t])]
+        if names := children_first(wanted, lambda name: self._feeding(self._initiator(name))):
+            self._solve_sequences(names)
+        found = (
+            self._total(t) if t in plant.end_states else self._results[t] for t in request.targets
+        )
+        return [result for result in found if result]
+
+    def _solve_sequences(self, names: Sequence[str]) -> None:
+        model = self._plant.model
+        joint = {}
+        for name in names:
+            if (event := self._initiator(name).event) is not None:
+                start, rest = (
+                    {e.name for e in model.elements_under([n]) if isinstance(e, BasicEvent)}
+                    for n in (event.name, name)
+                )
+                if not start.isdisjoint(rest):
+                    joint[name] = Gate(name, all_of(event, model.gates[name].formula))
+        request = self._request.replace(targets=tuple(names), frequency=False, sil=False)
+        for result in self._solve(model.replace(*joint.values()) if joint else model, request):
+            self._results[result.target] = self._sequence(result, result.target in joint)
+
+    def _sequence(self, result: Result, joint: bool) -> Result:
+        request, initiator = self._request, self._initiator(result.target)
+        start, probability = self._frequency(initiator), Quantity.of(result, "probability")
+        conventions = {**result.conventions, "sequences": _SEQUENCES}
+        if self._feeding(initiator):
+            conventions["linked_consequences"] = _LINKED
+        result = result.replace(
+            initiating_event=initiator.name,
+            sequence=self._plant.sequences[result.target].sequence,
+            conventions=conventions | ({"initiating_events": _JOINT} if joint else {}),
+        )
+        if start is None or probability is None:
+            return result
+        if joint:
+            given = combined(quotient, [probability, start], request.sampling, falling=1)
+            return holding(result.replace(average=None), request.times, given, probability)
+        frequency = combined(operator.mul, [probability, start], request.sampling)
+        return holding(result, request.times, probability, frequency)
+
+    def _frequency(self, initiator: InitiatingEvent) -> Quantity | None:
+        if initiator.name not in self._initiators:
+            self._initiators[initiator.name] = self._find_frequency(initiator)
+        return self._initiators[initiator.name]
+
+    def _find_frequency(self, initiator: InitiatingEvent) -> Quantity | None:
+        model, request, expression = self._plant.model, self._request, initiator.frequency
+        if feeding := self._feeding(initiator):
+            return self._sum(feeding, "frequency")
+        if initiator.event is not None:
+            event = model.events[initiator.event.name]
+            if not (isinstance(event, BasicEvent) and event.is_demand):
+                plain = Request(
+                    targets=(event.name,),
+                    times=request.times,
+                    sampling=request.sampling,
+                    seed=request.seed,
+                    options=request.options,
+                )
+                [result] = self._solve(model, plain)
+                self.warnings += result.warnings
+                return Quantity.of(result, "probability") or Quantity.of(result, "frequency")
+            expression = event.frequency
+        if expression is None:
+            return None
+        values = [float(Evaluator(model, time).value(expression)) for time in request.times]
+        if min(values) < 0:
+            message = f"initiating event {initiator.name!r} has a negative frequency"
+            raise ModelError(Diagnostic(message, initiator.source))
+
+        def drawn(sampler: Any, size: int) -> Any:
+            return sampler.within(sampler.value(expression), 0.0, None)
+
+        return Quantity(
+            values,
+            uncertainty=request.sampling and request.sampling.run(model, request.time, drawn),
+        )
+
+    def _sum(self, names: Sequence[str], field: str) -> Quantity | None:
+        parts = [Quantity.of(self._results[name], field) for name in names]
+        return weighted_sum(parts, [1.0] * len(parts), self._request.sampling)
+
+    def _total(self, target: str) -> Result | None:
+        names, request = self._plant.end_states[target], self._request
+        parts = [self._results[name] for name in names]
+        one_start = len({part.initiating_event for part in parts}) == 1
+        probability, frequency = (
+            self._sum(names, "probability") if one_start else None,
+            self._sum(names, "frequency"),
+        )
+        if probability is None and frequency is None:
+            why = "some of its initiating events have no frequency" if parts else "it is empty"
+            self.warnings.append(Diagnostic(f"the end state {target!r} has no total, as {why}"))
+            return None
+        whole = (frequency or probability or Quantity([0])).values[-1]
+        amounts = {p.target: (p.frequency if frequency else p.probability) or 0.0 for p in parts}
+        rows = [
+            (name, amounts[name], quotient(amounts[name], whole))
+            for name in sorted(amounts, key=lambda n: -amounts[n])
+        ]
+        table = Table(
+            f"Sequences of {target}",
+            ("sequence", "frequency" if frequency else "probability", "share"),
+            rows,
+        )
+        blank = Result(
+            target=target,
+            solver=", ".join(dict.fromkeys(part.solver for part in parts)),
+            exact=True,
+            conventions={"end_states": "the sum over their sequences"},
+            time=request.time,
+            probability=None,
+            tables={"sequences": table},
+            warnings=tuple(warning for part in parts for warning in part.warnings),
+        )
+        return holding(blank, request.times, probability, frequency)

@@ -1,0 +1,118 @@
+"""One analysis of a whole model: every phase, and every top, sequence and end state in it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+
+from ftx.diagnostics import Diagnostic, FtxError, ModelError, did_you_mean
+from ftx.model.elements import Event
+from ftx.model.event_trees import Phase
+from ftx.model.model import Model
+from ftx.model.plant import Plant
+from ftx.model.sampler import with_named_deviates
+from ftx.phases import with_means
+from ftx.registry import plugins
+from ftx.request import Request
+from ftx.results import Point, Result
+from ftx.sequences import Sequences
+from ftx.solving import solve, solve_or_bound
+from ftx.uncertainty import SAMPLING_METHODS
+
+Tops = str | Event | Iterable[str | Event] | None
+
+
+class Study:
+    def __init__(
+        self, model: Model, request: Request, solver: str | None, default_time: bool
+    ) -> None:
+        self._model = with_named_deviates(model) if request.sampling else model
+        self._request, self._solver = request, solver
+        self._time_is_assumed = default_time and model.mission_time is None
+        self.warnings: list[Diagnostic] = []
+
+    def results(self, top: Tops) -> Iterator[Result]:
+        alignments = self._model.alignments.values()
+        if not alignments:
+            yield from self._in_phase(None, top)
+        for alignment in alignments:
+            by_phase = [self._in_phase(phase, top) for phase in alignment.phases]
+            yield from with_means(alignment, by_phase, self._request, len(alignments) == 1)
+
+    def _in_phase(self, phase: Phase | None, top: Tops) -> list[Result]:
+        plant, request = Plant(self._model, phase), self._request
+        if request.sampling and plant.sequences:  # what the paths collect is a probability too
+            plant.model = with_named_deviates(plant.model)
+        times = tuple(time * (phase.time_fraction if phase else 1) for time in request.times)
+        sequences = Sequences(
+            plant, request.replace(targets=_targets(plant, top), times=times), self._solve
+        )
+        results = sequences.results()
+        self.warnings += [*plant.warnings, *sequences.warnings]
+        return results
+
+    def _solve(self, model: Model, request: Request) -> Iterator[Result]:
+        if self._time_is_assumed and model.depends_on_time(request.targets):
+            note = (
+                f"no mission time was given, so {model.default_time:g} is used; set it with --time"
+            )
+            self.warnings.append(Diagnostic(note))
+        for result in (
+            solve(model, request, self._solver) if self._solver else solve_or_bound(model, request)
+        ):
+            for review in plugins().reviews.values():
+                with plugins().blame(review):
+                    result = review.apply(model, request, result)
+            curve = result.curve or (Point(result.time, result.probability, result.frequency),)
+            yield self._with_sampling_notes(result.replace(curve=curve))
+
+    def _with_sampling_notes(self, result: Result) -> Result:
+        sampling, found = self._request.sampling, result.uncertainty or result.frequency_uncertainty
+        if sampling is None or found is None:
+            return result
+        if found.outside:
+            self.warnings.append(
+                Diagnostic(
+                    f"in {found.outside:,} of the {found.samples:,} samples of "
+                    f"{result.target!r}, a "
+                    "probability was outside [0, 1] or a rate below 0, and was set to that limit"
+                )
+            )
+        if not any(getattr(p.value, "is_deviate", False) for p in self._model.parameters.values()):
+            self.warnings.append(
+                Diagnostic("the model has no deviates, so every sample is the same")
+            )
+        note = (
+            f"{SAMPLING_METHODS[sampling.method]}, {sampling.samples:,} samples with seed "
+            f"{sampling.seed}"
+        )
+        return result.replace(conventions={**result.conventions, "uncertainty": note})
+
+
+def _targets(plant: Plant, top: Tops) -> tuple[str, ...]:
+    if top is None:
+        names = [*plant.tops, *plant.sequences, *plant.end_states]
+    else:
+        given = [top] if isinstance(top, str | Event) else top
+        names = [
+            name for t in given for name in _meant_by(plant, t if isinstance(t, str) else t.name)
+        ]
+    if not names:
+        raise FtxError(
+            "there is nothing to analyse: the model has no top; name an event with --top"
+        )
+    return tuple(dict.fromkeys(names))
+
+
+def _meant_by(plant: Plant, name: str) -> list[str]:
+    """An initiating event stands for all its sequences, and a sequence's own name for all of it."""
+    if name in plant.model.events or name in plant.end_states:
+        return [name]
+    found = [
+        s.name
+        for s in plant.sequences.values()
+        if name in (s.initiating_event, s.sequence, f"{s.initiating_event}/{s.sequence}")
+    ]
+    if not found:
+        hint = did_you_mean(name, [*plant.model.events, *plant.end_states])
+        raise ModelError(f"the model has no event {name!r}{hint}")
+    return found

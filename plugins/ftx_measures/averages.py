@@ -1,0 +1,143 @@
+"""Means and peaks over the mission. The time is cut at each test, since the curve jumps there."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy
+
+import ftx
+
+MOST_BREAKS = 20_000
+_TOLERANCE = 1e-9
+_NODES, _WEIGHTS = numpy.polynomial.legendre.leggauss(7)
+_GRADES = numpy.array([0, 1e-6, 1e-4, 1e-2, 0.1, 1])  # a repair is over early in an interval
+_BANDS = {"low": 1e-1, "high": 1e-5}  # what SIL 1 must stay below; each band is a tenth of the last
+
+Curve = Callable[[Any], Any]
+
+
+def with_averages(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
+    target, end = result.target, request.time
+    if not 0 < end < math.inf:
+        raise ftx.FtxError("an average needs a finite time above 0")
+    if result.probability is None or (result.bounds and result.solver != "gatewise"):
+        note = f"{target!r} has no probability that is known closely, so it has no average"
+        return result.replace(warnings=(*result.warnings, ftx.Diagnostic(note)))
+    part = model.subtree([target])
+    solver = "gatewise" if result.solver == "gatewise" else None
+
+    def curve(field: str) -> Curve:
+        def at(times: Any) -> Any:
+            asked = ftx.Request(
+                targets=(target,),
+                times=tuple(times.tolist()),
+                measure=request.measure,
+                frequency=field == "frequency",
+                options=request.options,
+            )
+            [found] = ftx.solve(part, asked, solver)
+            return numpy.array([getattr(point, field) or 0.0 for point in found.curve or ()])
+
+        return at
+
+    breaks = _breaks(part, end)
+    mean, times, values = _mean(curve("probability"), breaks)
+    conventions = {**result.conventions, "average": "over the time from 0 to the last asked"}
+    if request.average:
+        result = result.replace(
+            average=ftx.Average(mean, *_peak(curve("probability"), breaks, times, values))
+        )
+    if request.sil:
+        conventions["sil"] = (
+            "PFDavg is the average probability, and PFH the average frequency of the top"
+        )
+        try:
+            pfh: float | None = _mean(curve("frequency"), breaks)[0]
+            why = "" if pfh else "none of its events has a failure rate"
+        except ftx.FtxError as error:
+            why = (
+                "; ".join(fault.message for fault in error.errors if "static" in fault.message)
+                or error.errors[0].message
+            )
+        if why:
+            pfh = None
+            result = result.replace(
+                warnings=(*result.warnings, ftx.Diagnostic(f"{target!r} has no PFH: {why}"))
+            )
+        result = result.replace(
+            sil=ftx.Sil(mean, _band(mean, "low"), pfh, None if pfh is None else _band(pfh, "high"))
+        )
+    return result.replace(conventions=conventions)
+
+
+def _band(value: float, mode: str) -> int:
+    """A value within rounding of a limit gets the lower band."""
+    return sum(value * (1 + 1e-9) < _BANDS[mode] / 10**band for band in range(4))
+
+
+def _breaks(model: ftx.Model, end: float) -> Any:
+    timeless, found = ftx.Evaluator(model, math.nan), [numpy.array([0.0, end])]
+    roots = (
+        root for e in model.elements() for root in e.terms() if isinstance(root, ftx.Operation)
+    )
+    for law in {term for root in roots for term in ftx.subterms(root)}:
+        if law.operator not in ("periodic_test", "weibull", "lt", "gt", "leq", "geq"):
+            continue
+        values = [timeless.value(argument) for argument in law.arguments]
+        if law.operator != "periodic_test":
+            found.append(numpy.array(values[2:3] if law.operator == "weibull" else values))
+        elif math.isnan(values[-1]):
+            interval, first = values[3:5] if len(values) == 11 else values[-3:-1]
+            count = (end - first) / interval
+            tests = first + interval * numpy.arange(min(count, MOST_BREAKS + 1) if count > 0 else 0)
+            found += [tests, tests + (values[6] if len(values) == 11 else 0)]
+    breaks = numpy.unique(numpy.concatenate(found))
+    breaks = breaks[(breaks >= 0) & (breaks <= end)]
+    if len(breaks) > MOST_BREAKS:
+        raise ftx.LimitError(
+            f"there are more than {MOST_BREAKS:,} tests to average over; take a shorter time"
+        )
+    return breaks
+
+
+def _mean(curve: Curve, breaks: Any) -> tuple[float, Any, Any]:
+    """Gauss-Legendre, halving each panel until its halves agree with it. Also gives the points."""
+    times, values = [], []
+
+    def areas(starts: Any, widths: Any) -> Any:
+        times.append((starts[:, None] + widths[:, None] * (_NODES + 1) / 2).ravel())
+        values.append(curve(times[-1]))
+        return (values[-1].reshape(len(starts), -1) * _WEIGHTS).sum(axis=1) * widths / 2
+
+    edges = breaks[:-1, None] + numpy.diff(breaks)[:, None] * _GRADES
+    starts, widths = edges[:, :-1].ravel(), numpy.diff(edges).ravel()
+    coarse, settled = areas(starts, widths), 0.0
+    for _ in range(60):
+        starts, widths = numpy.concatenate([starts, starts + widths / 2]), numpy.tile(widths / 2, 2)
+        fine = areas(starts, widths)
+        errors = abs(fine.reshape(2, -1).sum(axis=0) - coarse)
+        whole = settled + fine.sum()
+        if errors.sum() <= _TOLERANCE * whole:
+            return float(whole / breaks[-1]), numpy.concatenate(times), numpy.concatenate(values)
+        rough = numpy.tile(errors > _TOLERANCE * whole / len(errors) / 10, 2)
+        settled += fine[~rough].sum()
+        starts, widths, coarse = starts[rough], widths[rough], fine[rough]
+        if len(starts) > 20 * MOST_BREAKS:
+            break
+    raise ftx.LimitError("the curve is too rough to average")
+
+
+def _peak(curve: Curve, breaks: Any, times: Any, values: Any) -> tuple[float, float]:
+    """The best point so far, or one on either side of a jump; then the hill around it."""
+    more = numpy.concatenate([breaks, breaks[:-1] + numpy.diff(breaks) * 1e-9])
+    for _ in range(5):
+        times, first = numpy.unique(numpy.concatenate([times, more]), return_index=True)
+        values = numpy.concatenate([values, curve(more)])[first]
+        best = int(numpy.argmax(values >= values.max() * (1 - 1e-13)))
+        more = numpy.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 22)[
+            1:-1
+        ]
+    return float(values[best]), float(times[best])

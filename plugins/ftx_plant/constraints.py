@@ -1,0 +1,31 @@
+"""Substitutions that replace no event, as logic."""
+
+from __future__ import annotations
+
+import ftx
+
+
+def fresh(name: str, model: ftx.Model) -> str:
+    while name in model.events:
+        name += "'"
+    return name
+
+
+def constrained(model: ftx.Model) -> ftx.Model:
+    rules = [rule for rule in model.substitutions.values() if not rule.replaced]
+    holds = ftx.Gate(
+        fresh("substitutions", model), ftx.all_of(*(~r.hypothesis | r.target for r in rules))
+    )
+    uses = (leaf for e in model.elements() for term in e.terms() for leaf in ftx.leaves(term))
+    used = {use.name for use in uses if isinstance(use, ftx.Reference)}
+    tops = []
+    for name in model.tops:
+        if name in model.gates and name not in used:
+            tops.append(
+                model.gates[name].replace(formula=ftx.all_of(model.gates[name].formula, holds.name))
+            )
+        else:
+            tops.append(
+                ftx.Gate(fresh(f"{name} (constrained)", model), ftx.all_of(name, holds.name))
+            )
+    return model.without(*rules).replace(holds, *tops, tops=[top.name for top in tops])

@@ -1,0 +1,79 @@
+"""Substitutions that replace events. They have no Boolean meaning, so they act on cut sets."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+import ftx
+from ftx_plant.constraints import fresh
+
+MOST_CUT_SETS = 100_000
+_CONVENTION = (
+    "each rule whose hypothesis a minimal cut set satisfies is applied to it once, "
+    "and the top is the union of the sets that result"
+)
+
+
+def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
+    rules = [rule for rule in model.substitutions.values() if rule.replaced]
+    plain = model.without(*rules)
+    for name in (use.name for rule in rules for term in rule.terms() for use in ftx.leaves(term)):
+        if name not in model.basic_events:
+            raise ftx.FtxError(
+                f"a substitution that replaces events cannot use {name!r}, which is a gate or "
+                "in a group"
+            )
+    for target in request.targets:
+        asked = ftx.Request(
+            targets=(target,),
+            times=(request.time,),
+            cut_sets=0,
+            cutoff=request.cutoff,
+            max_order=request.max_order,
+            options=request.options,
+        )
+        family = ftx.solve(plain, asked)[0].cut_sets
+        assert family is not None
+        if family.count > MOST_CUT_SETS:
+            raise ftx.LimitError(
+                f"{target!r} has {family.count:,} cut sets, and substitutions can be applied to "
+                f"{MOST_CUT_SETS:,}; narrow them with --cutoff or --max-order"
+            )
+        products = (ftx.all_of(True, *events) for events in _exchanged(model, rules, list(family)))
+        top = ftx.Gate(fresh("cut sets", model), ftx.any_of(False, *products))
+        union = plain.without(*plain.substitutions.values()).replace(top, tops=[top.name])
+        [result] = ftx.solve(union, request.replace(targets=(top.name,)))
+        whole = (
+            not request.cutoff
+            and request.max_order is None
+            and "negation" not in plain.subtree([target]).features
+        )
+        yield result.replace(
+            target=target,
+            solver="exchange",
+            exact=whole,
+            conventions={**result.conventions, "exchanges": _CONVENTION},
+        )
+
+
+def _exchanged(
+    model: ftx.Model, rules: Sequence[ftx.Substitution], cut_sets: Sequence[ftx.CutSet]
+) -> Iterator[list[str]]:
+    gates = [
+        ftx.Gate(fresh(f"hypothesis {i}", model), rule.hypothesis) for i, rule in enumerate(rules)
+    ]
+    failed: dict[str, int] = {}  # a bit for each cut set
+    for place, cut_set in enumerate(cut_sets):
+        for name in cut_set.events:
+            failed[name] = failed.get(name, 0) | 1 << place
+    holds = ftx.truth(
+        ftx.Model(*model.basic_events.values(), *model.parameters.values(), tops=gates), failed
+    )
+    for place, cut_set in enumerate(cut_sets):
+        applied = [
+            rule for rule, gate in zip(rules, gates, strict=True) if holds[gate.name] >> place & 1
+        ]
+        if all(getattr(rule.target, "connective", "") != "false" for rule in applied):
+            gone = {use.name for rule in applied for use in rule.replaced}
+            added = {use.name for rule in applied for use in ftx.leaves(rule.target)}
+            yield sorted(set(cut_set.events) - gone | added)

@@ -1,0 +1,83 @@
+"""From a request to bounds, and to cut sets under a cut-off."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import suppress
+from functools import partial
+
+import ftx
+from ftx_static import worker
+from ftx_static.cut_sets import with_cut_sets
+from ftx_static.diagram import Chances
+from ftx_static.limits import Limits
+from ftx_static.truncation import Truncation
+
+_ROUNDING = 1e-12
+_CHEAP = 20_000  # steps; a round this small can afford a longer stride
+_SMALLEST = 1e-65  # the kernel's single-precision weights end here
+_CONVENTIONS = {
+    "bounds": "guaranteed; the values shown are their pessimistic ends",
+}
+
+
+def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
+    evaluator = ftx.Evaluator(model, request.times if request.times[1:] else request.time)
+    for target in request.targets:
+        events, limits = model.bottom_up([target]), Limits(request.options)
+        chances = evaluator.probabilities(e.name for e in events if isinstance(e, ftx.BasicEvent))
+        with limits.doing(f"the cut sets of {target!r}", "raise the cut-off"):
+            yield worker.run(
+                partial(_result, events, chances, request, limits), 3 * len(chances), limits.budget
+            )
+
+
+def _result(
+    events: list[ftx.Event], chances: Chances, request: ftx.Request, limits: Limits
+) -> ftx.Result:
+    truncation = Truncation(events, chances, len(request.times), request.options, limits.budget)
+    lows, highs, reached = _bounds(truncation, request)
+    curve = tuple(
+        ftx.Point(time, high, None, (low, high))
+        for time, low, high in zip(request.times, lows, highs, strict=True)
+    )
+    result = ftx.Result(
+        target=events[-1].name,
+        solver="cutoff",
+        exact=False,
+        conventions=_CONVENTIONS,
+        time=request.time,
+        probability=highs[-1],
+        curve=curve,
+        bounds=curve[-1].bounds,
+    )
+    if request.cut_sets is None and not request.approximations:
+        return result
+    if request.cutoff is None and request.max_order is None:
+        request = request.replace(cutoff=reached)
+    return with_cut_sets(
+        result, truncation.cut_sets(request.cutoff or 0, request.max_order), request
+    )
+
+
+def _bounds(truncation: Truncation, request: ftx.Request) -> tuple[list[float], list[float], float]:
+    """Neglects less and less, until the bounds are close, or the cut-off or the budget is reached.
+    Also gives the last probability that was neglected."""
+    lows, highs = [0.0] * len(request.times), [1.0] * len(request.times)
+    work, floor = request.options["cutoff.work"], max(request.cutoff or 0, _SMALLEST)
+    tolerance = request.options["cutoff.tolerance"]
+    exponent, reached = 2, 1.0
+    with suppress(TimeoutError, MemoryError):
+        while reached > floor and any(
+            b - a > tolerance * b for a, b in zip(lows, highs, strict=True)
+        ):
+            negligible = max(float(f"1e-{exponent}"), floor)
+            found, down = truncation.bound(False, negligible, work)
+            lows = [max(a, b * (1 - _ROUNDING)) for a, b in zip(lows, found, strict=True)]
+            found, up = truncation.bound(True, negligible, max(work - down, 0))
+            highs = [min(a, b * (1 + _ROUNDING)) for a, b in zip(highs, found, strict=True)]
+            reached, work = negligible, work - down - up
+            if work < down + up:  # the next round would not finish
+                break
+            exponent += 3 if down + up < _CHEAP else 1
+    return lows, highs, reached

@@ -1,0 +1,43 @@
+"""The memory budget, and what a user is told when work passes it."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import ftx
+from ftx_static import _kernel
+
+_GIGABYTE = 1 << 30
+
+
+def _default_memory() -> int:
+    try:
+        return min(4 * _GIGABYTE, os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES") // 2)
+    except (AttributeError, ValueError, OSError):
+        return 4 * _GIGABYTE
+
+
+class Limits:
+    """Those of the work on one request."""
+
+    def __init__(self, options: ftx.Options) -> None:
+        self._memory = min(options["static.memory"] or _default_memory(), 1 << 62)
+        self.budget = _kernel.Budget(self._memory)
+
+    @contextmanager
+    def doing(self, what: str, otherwise: str = "solve lower gates with --top") -> Iterator[None]:
+        try:
+            yield
+        except MemoryError:
+            raise ftx.LimitError(
+                f"{what} did not fit in the memory budget of "
+                f"{self._memory / (1 << 20):,.6g} MB. Raise it, as in "
+                f"--option static.memory={max(1, 2 * self._memory // _GIGABYTE)}GB, or {otherwise}"
+            ) from None
+        except TimeoutError:
+            raise ftx.LimitError(
+                f"{what} took more steps than static.work allows. "
+                "Raise that, or lift it with --solver static"
+            ) from None

@@ -1,0 +1,155 @@
+"""A target's cut sets under a cut-off, and bounds on its probability, with no full BDD."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import count
+
+import ftx
+from ftx_static import _kernel, orders, rewrites
+from ftx_static.circuit import FALSE, PARITY, TRUE, Circuit, Wire, translate
+from ftx_static.cut_sets import Family, Literal
+from ftx_static.diagram import Chances, Values
+
+_STEPS = 240  # in which the kernel measures the way down to the cut-off; finer ones spoil its cache
+_ANY_ORDER = 20_000
+
+Gates = list[tuple[int, list[int]]]
+
+
+class _Flat:
+    """Some wires of a circuit, as gates over events and negated events."""
+
+    def __init__(self, circuit: Circuit, wires: Sequence[Wire], options: ftx.Options) -> None:
+        circuit, outputs = rewrites.simplify(circuit, wires, options["static.rewrites"])
+        nodes = _order(circuit, outputs, options["static.order"])
+        self.names = [circuit.names[node] for node in nodes]
+        self.gates = [_without_negated_gates(circuit, nodes, wire) for wire in outputs]
+
+
+class Truncation:
+    """The last of `events` is the target. What is negligible is judged at the last time."""
+
+    def __init__(
+        self,
+        events: Sequence[ftx.Event],
+        chances: Chances,
+        width: int,
+        options: ftx.Options,
+        budget: _kernel.Budget,
+    ) -> None:
+        self._circuit = Circuit(share=True)
+        self._top = translate(events, self._circuit, {})[events[-1].name]
+        self._chances, self._width, self._options, self._budget = chances, width, options, budget
+
+    @cached_property
+    def _whole(self) -> _Flat:
+        return _Flat(self._circuit, [self._top], self._options)
+
+    def _values(self, names: Sequence[str]) -> tuple[Values, range]:
+        """Each name has a wire, and the next wire is free for a result."""
+        values, wires = Values(len(names) + 2, self._width), range(2, len(names) * 2 + 2, 2)
+        for wire, name in zip(wires, names, strict=True):
+            values[wire], values[wire + 1] = self._chances[name]
+        return values, wires
+
+    def bound(self, upper: bool, negligible: float, work: int) -> tuple[list[float], int]:
+        """At each time, and the work that it took. Raises `TimeoutError` past `work`."""
+        values, wires = self._values(self._whole.names)
+        bdd, spent = _kernel.enclose(
+            self._budget, values.chances(wires), negligible, self._whole.gates[0], upper, work
+        )
+        _kernel.evaluate(bdd, values.rows, self._width, wires, [wires.stop])
+        return values[wires.stop], spent
+
+    def cut_sets(self, cutoff: float, max_order: int | None) -> Family:
+        """The target is taken as an OR of terms: some things have failed, and others have not.
+        The second kind, the success branches, delete cut sets and are never multiplied out."""
+        sides = [wire for term in _terms(self._circuit, self._top) for wire in term]
+        flat = _Flat(self._circuit, sides, self._options)
+        values, wires = self._values(flat.names)
+        literals = [
+            Literal(name, negated, 1.0 if negated else values.last(wire))
+            for name, wire in zip(flat.names, wires, strict=True)
+            for negated in (False, True)
+        ]
+        # Costs are rounded down, so that no set is lost before the exact cut at the end.
+        unit = (1e-9 - math.log(cutoff)) / _STEPS if cutoff else math.inf
+        costs = [min(int(-math.log(p or 5e-324) / unit), _STEPS + 1) for _, _, p in literals]
+        order = _ANY_ORDER if max_order is None else min(max_order, _ANY_ORDER)
+        found = [_kernel.products(self._budget, costs, _STEPS, order, g) for g in flat.gates]
+        zbdd = _kernel.cut_sets_of(list(zip(found[::2], found[1::2], strict=True)))
+        return Family(zbdd, literals).truncated(max_order, cutoff)
+
+
+def _terms(circuit: Circuit, top: Wire) -> list[tuple[Wire, Wire]]:
+    """For each: what must hold, and what must not."""
+    at_rest = [False]  # each node's value with nothing failed
+    for node in range(1, len(circuit)):
+        true = sum(at_rest[wire >> 1] ^ wire & 1 for wire in circuit.inputs[node])
+        minimum = circuit.minimum[node]
+        at_rest.append(true % 2 == 1 if minimum == PARITY else 0 < minimum <= true)
+
+    def factors(wire: Wire) -> list[Wire]:
+        def inside(wire: Wire) -> Sequence[Wire]:
+            return circuit.inputs[wire >> 1] if not wire & 1 and circuit.is_and(wire >> 1) else ()
+
+        return [part for part in ftx.children_first([wire], inside) if not inside(part)]
+
+    terms, plain = [], []
+    for alternative in (wire ^ 1 for wire in factors(top ^ 1)):
+        parts = factors(alternative)
+        sound = {wire for wire in parts if at_rest[wire >> 1] ^ wire & 1 and wire > TRUE}
+        if sound:
+            failed = circuit.all_of(wire for wire in parts if wire not in sound)
+            terms.append((failed, circuit.any_of(wire ^ 1 for wire in parts if wire in sound)))
+        else:
+            plain.append(alternative)
+    return [*terms, (circuit.any_of(plain), FALSE)]
+
+
+def _order(circuit: Circuit, outputs: Sequence[Wire], choice: str) -> list[int]:
+    nodes = circuit.under(outputs)
+    variables = [node for node in nodes if node in circuit.names]
+    gates = [node for node in nodes if node not in circuit.names]
+    signal = {node: i for i, node in enumerate([0, *variables, *gates])}
+    rows = [(circuit.minimum[g], circuit.inputs[g]) for g in gates] + [(1, outputs)]
+    netlist = orders.Netlist(
+        len(variables), [(k, [signal[w >> 1] * 2 for w in ws]) for k, ws in rows]
+    )
+    heuristic = orders.ORDERS.get(choice, orders.smallest_first)
+    return [variables[s - 1] for s in heuristic(netlist) if s] if variables else []
+
+
+def _without_negated_gates(circuit: Circuit, variables: Sequence[int], top: Wire) -> Gates:
+    """By De Morgan's laws, as `_kernel.cover` takes it."""
+    signal = {node * 2 + sign: i * 2 + sign for i, node in enumerate(variables) for sign in (0, 1)}
+    gates: Gates = []
+    numbers = count(len(signal))
+
+    def add(minimum: int, inputs: list[int]) -> int:
+        gates.append((minimum, inputs))
+        return next(numbers)
+
+    def needs(wire: Wire) -> list[Wire]:
+        signs = (0, 1) if circuit.minimum[wire >> 1] == PARITY else (wire & 1,)
+        return [part ^ sign for part in circuit.inputs[wire >> 1] for sign in signs]
+
+    for wire in ftx.children_first([top], needs):
+        minimum, inputs = circuit.minimum[wire >> 1], [signal[part] for part in needs(wire)]
+        if wire <= TRUE:
+            signal[wire] = add(1 - wire, [])
+        elif minimum == PARITY:
+            odd, even = inputs[:2]
+            for true, false in zip(inputs[2::2], inputs[3::2], strict=True):
+                odd, even = (
+                    add(1, [add(2, [same, false]), add(2, [other, true])])
+                    for same, other in ((odd, even), (even, odd))
+                )
+            signal[wire] = even if wire & 1 else odd
+        elif inputs:
+            signal[wire] = add(len(inputs) - minimum + 1 if wire & 1 else minimum, inputs)
+    add(1, [signal[top]])
+    return gates
