@@ -8,6 +8,7 @@
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/vector.h>
 
+#include "batches.hpp"
 #include "builder.hpp"
 #include "enclosure.hpp"
 #include "families.hpp"
@@ -44,7 +45,7 @@ void evaluate_any_width(const Diagram& bdd, const Values& values, size_t width, 
                         const Rows& outputs) {
   check_rows(bdd, values, width, inputs, outputs);
   nb::gil_scoped_release unlocked;
-  (width < 3 ? evaluate<1> : evaluate<4>)(bdd, values.data(), width, inputs, outputs);
+  (width < 3 ? evaluate : evaluate_batch)(bdd, values.data(), width, inputs, outputs);
 }
 
 template <class T>

@@ -12,29 +12,18 @@ namespace ftx {
 
 // `values` has rows of `width` probabilities; row r ^ 1 is the complement of row r. The variable
 // at each level reads its row in `inputs`, and each root writes its row in `outputs`.
-template <size_t kLanes>
-void evaluate(const Diagram& bdd, double* values, size_t width, const std::vector<size_t>& inputs,
-              const std::vector<size_t>& outputs) {
-  using Lanes = std::array<double, kLanes>;
-  Array<Lanes> of = bdd.per_node(Lanes{}, 2);  // by edge
-  std::vector<Lanes> variable(inputs.size() * 2);
-  of[kOne].fill(1);
-  for (size_t start = 0; start < width; start += kLanes) {
-    size_t lanes = std::min(kLanes, width - start);
-    auto row = [&](size_t index, size_t side) { return values + (index ^ side) * width + start; };
-    for (size_t i = 0; i < variable.size(); ++i)
-      std::copy_n(row(inputs[i / 2], i % 2), lanes, variable[i].begin());
-    bdd.budget->poll();
+inline void evaluate(const Diagram& bdd, double* values, size_t width,
+                     const std::vector<size_t>& inputs, const std::vector<size_t>& outputs) {
+  Array<double> of = bdd.per_node(0.0, 2);  // by edge
+  of[kOne] = 1;
+  for (size_t k = 0; k < width; ++k) {
+    auto at = [&](size_t row) -> double& { return values[row * width + k]; };
     bdd.bottom_up([&](size_t i, Node node) {
-      const Lanes p = variable[node.level * 2], q = variable[node.level * 2 + 1];
-      for (Edge side : {0, 1}) {
-        const Lanes high = of[node.high ^ side], low = of[node.low ^ side];
-        for (size_t k = 0; k < kLanes; ++k)
-          of[i * 2 + side][k] = std::min(p[k] * high[k] + q[k] * low[k], 1.0);
-      }
+      double p = at(inputs[node.level]), q = at(inputs[node.level] ^ 1);
+      for (Edge side : {0, 1})
+        of[i * 2 + side] = std::min(p * of[node.high ^ side] + q * of[node.low ^ side], 1.0);
     });
-    for (size_t i = 0; i < outputs.size() * 2; ++i)
-      std::copy_n(of[bdd.roots[i / 2] ^ (i % 2)].begin(), lanes, row(outputs[i / 2], i % 2));
+    for (size_t i = 0; i < outputs.size() * 2; ++i) at(outputs[i / 2] ^ (i % 2)) = of[bdd.roots[i / 2] ^ (i % 2)];
   }
 }
 
