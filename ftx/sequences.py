@@ -21,9 +21,10 @@ from ftx.tables import Table
 
 Solve = Callable[[Model, Request], Iterable[Result]]
 
-_SEQUENCES = "probability given the initiating event, with success branches exact"
+_SEQUENCES = "probability given the initiating event"
 _JOINT = (
-    "where an initiating event shares equipment with a sequence, cut sets and importance include it"
+    "where an initiating event shares equipment with a sequence, the gates, cut sets, "
+    "approximations and importance shown are those of both together"
 )
 _LINKED = "a consequence that starts another tree passes on its frequency alone, and no dependency"
 
@@ -69,7 +70,14 @@ class Sequences:
                     {e.name for e in model.elements_under([n]) if isinstance(e, BasicEvent)}
                     for n in (event.name, name)
                 )
-                if not start.isdisjoint(rest):
+                if shared := start & rest:
+                    if "demand" in model.subtree([event.name]).features:
+                        message = (
+                            f"the sequence {name!r} shares {min(shared)!r} with {event.name!r}, a "
+                            "gate over frequencies; make each of those an initiating event "
+                            "of its own"
+                        )
+                        raise ModelError(Diagnostic(message, self._initiator(name).source))
                     joint[name] = Gate(name, all_of(event, model.gates[name].formula))
         request = self._request.replace(targets=tuple(names), frequency=False, sil=False)
         for result in self._solve(model.replace(*joint.values()) if joint else model, request):
@@ -78,7 +86,10 @@ class Sequences:
     def _sequence(self, result: Result, joint: bool) -> Result:
         request, initiator = self._request, self._initiator(result.target)
         start, probability = self._frequency(initiator), Quantity.of(result, "probability")
-        conventions = {**result.conventions, "sequences": _SEQUENCES}
+        conventions = {
+            **result.conventions,
+            "sequences": _SEQUENCES + ", with success branches exact" * result.exact,
+        }
         if self._feeding(initiator):
             conventions["linked_consequences"] = _LINKED
         result = result.replace(
@@ -100,7 +111,9 @@ class Sequences:
         return self._initiators[initiator.name]
 
     def _find_frequency(self, initiator: InitiatingEvent) -> Quantity | None:
-        model, request, expression = self._plant.model, self._request, initiator.frequency
+        model, request = self._plant.model, self._request
+        linked = initiator.consequence or initiator.consequence_group  # no path may lead to it
+        expression = 0.0 if linked else self._plant.frequencies.get(initiator.name)
         if feeding := self._feeding(initiator):
             return self._sum(feeding, "frequency")
         if initiator.event is not None:
@@ -145,7 +158,11 @@ class Sequences:
             self._sum(names, "frequency"),
         )
         if probability is None and frequency is None:
-            why = "some of its initiating events have no frequency" if parts else "it is empty"
+            why = (
+                "some of its initiating events have no frequency"
+                if parts
+                else "nothing leads to it"
+            )
             self.warnings.append(Diagnostic(f"the end state {target!r} has no total, as {why}"))
             return None
         whole = (frequency or probability or Quantity([0])).values[-1]

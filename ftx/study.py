@@ -30,7 +30,24 @@ class Study:
         self._time_is_assumed = default_time and model.mission_time is None
         self.warnings: list[Diagnostic] = []
 
-    def results(self, top: Tops) -> Iterator[Result]:
+    def results(self, top: Tops) -> list[Result]:
+        results = list(self._results(top))
+        for measure, where in (
+            ("sil", "fault tree tops"),
+            ("average", "tops, and sequences that share nothing with their initiator"),
+        ):
+            lacking = [r.target for r in results if getattr(r, measure) is None]
+            if lacking and getattr(self._request, measure):
+                others = f" and {len(lacking) - 1:,} more" * bool(lacking[1:])
+                self.warnings.append(
+                    Diagnostic(
+                        f"--{measure} gives nothing for {lacking[0]!r}{others}: it is for "
+                        f"{where}, one phase at a time"
+                    )
+                )
+        return results
+
+    def _results(self, top: Tops) -> Iterator[Result]:
         alignments = self._model.alignments.values()
         if not alignments:
             yield from self._in_phase(None, top)

@@ -369,3 +369,76 @@ def test_the_pwr_models(shared):
     assert all(r.bounds[0] <= medium[r.target].probability <= r.bounds[1] for r in bounded)
     with pytest.raises(ftx.ModelError, match=r"pwr_undefined_gate\.xml:361: .*'G3'"):
         ftx.load(folder / "pwr_undefined_gate.xml")
+
+
+def fork(*ways):
+    paths = [EventPath({"F": f"state {i}"}, steps, sequence="S") for i, steps in enumerate(ways)]
+    return Model(EventTree("T", paths), InitiatingEvent("I", "T"))
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_the_chances_of_one_fork_add_up(order):
+    ways = (
+        [CollectFormula(f), CollectExpression(p)][::order]
+        for f, p in ((A, 0.2), (A, 0.3), (B, 0.5))
+    )
+    assert value(fork(*ways)) == pytest.approx(0.15)
+
+
+def test_opposite_formulas_behind_gates():
+    ways = (
+        [CollectFormula(g), CollectExpression(p)]
+        for g, p in ((Gate("yes", A), 0.8), (Gate("no", ~A), 0.7))
+    )
+    assert value(fork(*ways)) == pytest.approx(0.71)
+
+
+def test_a_substitution_cannot_miss_a_changed_event():
+    model = plant(
+        ftx.SetParameter(RATE, 0.9),
+        CollectFormula(A & D),
+        others=[ftx.Substitution("r", A & D, False)],
+    )
+    with pytest.raises(ftx.ModelError, match="'d', which an event tree changes"):
+        ftx.analyze(model)
+
+
+def test_an_exchange_keeps_success_branches_or_says_so():
+    rule = ftx.Substitution("r", B, C, replaced=[B])
+    assert value(plant(CollectFormula(~A), others=[rule])) == pytest.approx(0.9)
+    result = ftx.analyze(plant(CollectFormula(~A & B), others=[rule]))
+    assert (result.probability, result.exact) == (pytest.approx(0.4), False)
+    assert "success branches" in result.warnings[0].message
+
+
+def test_frequencies_that_share_equipment_with_a_sequence_are_refused():
+    start = Gate("start", BasicEvent("storm", frequency=2) & A)
+    with pytest.raises(ftx.ModelError, match="shares 'a' with 'start'"):
+        ftx.analyze(plant(CollectFormula(G), event=start), top="S")
+
+
+def test_a_frequency_may_test_its_initiator():
+    rate = ftx.Parameter("f", ftx.Operation("ite", [ftx.initiated_by("I"), 2, 1]))
+    assert ftx.analyze(plant(CollectFormula(B), frequency=rate)).frequency == pytest.approx(0.4)
+
+
+def test_a_phase_that_never_reaches_an_end_state_adds_nothing():
+    later = EventTree("U", [EventPath({}, CollectFormula(A), sequence="bad")])
+    tree = EventTree(
+        "T", [EventPath(sequence="S")], sequences=[EventSequence("S", ftx.If(RATE, ftx.Link("U")))]
+    )
+    phases = ftx.Alignment(
+        "year", [ftx.Phase("run", 0.75), ftx.Phase("idle", 0.25, ftx.SetParameter(RATE, 0))]
+    )
+    model = Model(
+        later,
+        tree,
+        phases,
+        InitiatingEvent("I", "T", frequency=2),
+        ftx.Consequence("melt", "I", "bad"),
+    )
+    assert ftx.analyze(model)["melt"].frequency == pytest.approx(0.15)
+
+
+def test_a_measure_that_does_not_apply_is_reported():
+    assert "--sil gives nothing for 'S'" in ftx.analyze(plant(), sil=True).warnings[0].message

@@ -90,6 +90,7 @@ def test_operator(expression, expected):
 def test_every_operator_is_tested_and_survives_being_written():
     laws = [ftx.exponential(1), ftx.glm(0, 1, 1), ftx.weibull(1, 2), ftx.periodic_test(1, 2)]
     expressions = [expression for expression, _ in VALUES] + laws
+    expressions += [ftx.initiated_by("a fire"), ftx.in_state("it's", "on")]
     own = [ftx.active(1, 2), ftx.latent(1, 2), ftx.lognormal_life(1, 2), ftx.UNSET]
     assert {t.operator for e in expressions + own for t in ftx.subterms(e)} == ftx.OPERATOR_NAMES
     model = Model(*(ftx.Parameter(f"p{i}", e) for i, e in enumerate(expressions)))

@@ -192,3 +192,11 @@ def test_files_that_storm_refuses_are_solved_or_refused_clearly(shared):
         low, high = ftx.analyze(model, time=1, solver="simulation", options=options).bounds
         least, most = result.bounds or (result.probability, result.probability)
         assert low <= most and least <= high, file
+
+
+def test_an_uncertain_dormancy_is_a_loss_and_a_house_event_is_not():
+    model = read(f"toplevel T; T wsp C B; {EVENTS}")
+    spare = model.events["B"].replace(dormancy=ftx.Operation("uniform_deviate", (0, 1)))
+    with pytest.raises(ftx.FtxError, match="uncertain"):
+        ftx.convert(model.replace(spare), "galileo")
+    assert not ftx.convert(model.replace(ftx.HouseEvent("C", True)), "galileo").lost

@@ -72,6 +72,7 @@ def test_common_causes_share_out_the_rate(options):
     )
     result = ftx.analyze(tree("pand(A, B)", group), time=1, options=options)
     assert result.probability == close(0.5 / 3.5 * failed(3.5) + 1.5 / 3.5 * stages(3.5, 2))
+    assert "share out the rate" in result.warnings[0].message
 
 
 @both_ways
@@ -227,3 +228,15 @@ def test_an_infinite_mttf_and_time_are_valid_json(cli, tmp_path):
         "results"
     ]
     assert (result["probability"], result["mttf"]) == (close(0.4), "inf")
+
+
+def test_the_mttf_of_a_large_chain_that_rarely_fails():
+    model = tree(
+        f"atleast(6, {', '.join(f'e{i}' for i in range(12))})",
+        **{f"e{i}": "glm(0, 1e-4, 0.1)" for i in range(12)},
+    )
+    climbs = [0.0]  # the mean time from each number of failures to the next
+    for down in range(6):
+        climbs.append((1 + down * 0.1 * climbs[-1]) / ((12 - down) * 1e-4))
+    result = ftx.analyze(model, time=1, mttf=True, options=FULL)
+    assert result.mttf == close(sum(climbs), 1e-9)

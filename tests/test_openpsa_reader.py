@@ -143,8 +143,7 @@ def test_the_last_definition_counts_with_a_warning():
 
 @pytest.mark.parametrize(
     "tag",
-    "define-event-tree define-substitution define-alignment "
-    "define-initiating-event define-extern-library define-extern-function".split(),
+    ["define-extern-library", "define-extern-function"],
 )
 def test_refused_by_name(tag):
     [(line, message)] = faults(document(gate(A), rest=f'<{tag} name="thing"/>'))

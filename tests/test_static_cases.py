@@ -158,7 +158,15 @@ def test_the_race_agrees_with_each_order_when_tables_are_collected():
 
 def test_the_memory_budget(cli, tmp_path):
     ftx.save(Model(tangle(150)), tmp_path / "hard.xml")
-    outcome = cli("analyze", tmp_path / "hard.xml", "--option", "static.memory=8MB", status=3)
+    outcome = cli(
+        "analyze",
+        tmp_path / "hard.xml",
+        "--solver",
+        "static",
+        "--option",
+        "static.memory=8MB",
+        status=3,
+    )
     assert "memory budget of 8 MB" in outcome.stderr
     assert "--option static.memory=" in outcome.stderr
     assert not outcome.stdout

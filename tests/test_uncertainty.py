@@ -151,3 +151,9 @@ def test_rs_uncertainty_feeds_it():
     )
     quantiles = spread(ftx.loads(script, "rscript")).quantiles
     assert quantiles[0.95] / quantiles[0.5] == pytest.approx(3, rel=0.04)
+
+
+def test_a_dynamic_tree_refuses_a_deviate_that_it_could_not_draw():
+    order = ftx.Formula("pand", [BasicEvent(name, ftx.exponential(1)) for name in "ab"])
+    with pytest.raises(ftx.ModelError, match="cannot depend on time"):
+        spread(Gate("top", order | BasicEvent("x", ftx.lognormal(ftx.exponential(1e-5), 3))), 5)

@@ -117,7 +117,7 @@ def changed_data(
         time = b.default_time
     times = [(time or DEFAULT_TIME) * fraction for fraction in _FRACTIONS] if any(timed) else [time]
     left, right = _Side(a, tops_a, times[0]), _Side(b, tops_b, times[0])
-    shifted = cache(lambda side: _Side(_off_the_means(side.model), [], times[0]))
+    moved = cache(lambda side: _Side(off_the_means(side.model), [], times[0]))
     for name in sorted(left.events.keys() & right.events.keys()):
         old, new = left.events[name], right.events[name]
         if isinstance(old, HouseEvent) and isinstance(new, HouseEvent) and old.state != new.state:
@@ -154,14 +154,14 @@ def changed_data(
             yield Change(name, "uncertainty", was, now)
         elif was and not found:
             before, after = (
-                shifted(side).value(_shifted(own["probability"]), times[0])
+                moved(side).value(shifted(own["probability"]), times[0])
                 for side, own in zip((left, right), data, strict=True)
             )
             if not same(before, after):
                 yield Change(name, "probability with its deviates off their means", before, after)
 
 
-def _shifted(expression: Any) -> Any:
+def shifted(expression: Any) -> Any:
     def combine(term: Operation, arguments: list[Any]) -> Any:
         return (
             Operation("mul", [0.931, term]) if term.is_deviate else term.with_arguments(arguments)
@@ -170,6 +170,6 @@ def _shifted(expression: Any) -> Any:
     return None if expression is None else fold(expression, lambda leaf: leaf, combine)
 
 
-def _off_the_means(model: Model) -> Model:
+def off_the_means(model: Model) -> Model:
     """Its parameters alone. Equal means and equal deviates can still be used in different ways."""
-    return Model(*(parameter.map_terms(_shifted) for parameter in model.parameters.values()))
+    return Model(*(parameter.map_terms(shifted) for parameter in model.parameters.values()))

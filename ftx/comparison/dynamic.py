@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from typing import Any
 
+from ftx.comparison.data import off_the_means, shifted
 from ftx.comparison.outcome import Change
 from ftx.model.couplings import Dependency
 from ftx.model.dynamic_elements import Mutex, RateRule, Restriction
@@ -38,6 +41,14 @@ def side_gates(model: Model, tops: Sequence[str]) -> list[str]:
 
 def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
     evaluator = Evaluator(model, float("nan"))
+    moved = Evaluator(off_the_means(model), math.nan)
+
+    def number(expression: Any) -> str:
+        value, other = float(evaluator.value(expression)), float(moved.value(shifted(expression)))
+        return f"{value:.11g}" + f" (uncertain: {other:.6g} off its means)" * (
+            abs(other - value) > 0
+        )
+
     facts: dict[str, list[str]] = {
         "dependency": [],
         "rate rule": [],
@@ -48,20 +59,20 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
     for e in model.elements_under(tops):
         if isinstance(e, Dependency):
             facts[e.kind].append(
-                f"{e.trigger} -> {', '.join(e.affects)} with {evaluator.value(e.probability):.11g}"
+                f"{e.trigger} -> {', '.join(e.affects)} with {number(e.probability)}"
             )
         elif isinstance(e, RateRule):
             [(verb, datum)] = ((v, d) for v, d in (("=", e.rate), ("*", e.factor)) if d is not None)
-            facts[e.kind].append(
-                f"{', '.join(sorted(e.affects))} {verb} {evaluator.value(datum):.11g}"
-            )
+            facts[e.kind].append(f"{', '.join(sorted(e.affects))} {verb} {number(datum)}")
         elif isinstance(e, Restriction):
             members = sorted(e.affects) if isinstance(e, Mutex) else e.affects
             facts["restriction"].append(f"{e.kind} of {', '.join(members)}")
         elif isinstance(e, BasicEvent) and e.name in model.standby.module_of:
-            dormancy = 1 if e.dormancy is None else evaluator.value(e.dormancy)
+            if e.probability is not None and not math.isnan(evaluator.value(e.probability)):
+                continue  # it does not age
+            dormancy = number(1 if e.dormancy is None else e.dormancy)
             modules.setdefault(model.standby.module_of[e.name], []).append(
-                f"{e.name} at dormancy {dormancy:.11g}"
+                f"{e.name} at dormancy {dormancy}"
             )
     facts["standby"] = sorted(", ".join(sorted(members)) for members in modules.values())
     facts["restriction"].sort()

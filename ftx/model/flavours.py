@@ -118,6 +118,10 @@ class Flavours:
             self.copies[key[0], name] = copy.replace(name=name, private=False)
         return substitute(term, renamed)
 
+    def changed(self) -> set[Key]:
+        """All that some definitions so far have reached."""
+        return {key for reached in self._reach.values() for key in reached}
+
     def _below_in(self, new: Mapping[Key, Element], key: Key) -> list[Key]:
         return self._below(new.get(key, self.originals[key]))
 

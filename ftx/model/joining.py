@@ -10,18 +10,18 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from ftx.model.expressions import Operation
-from ftx.model.formulas import all_of, any_of
+from ftx.model.formulas import Formula, Reference, all_of, any_of
 from ftx.model.walk import children_first
 
-Items = Sequence[tuple[Any, Any]]  # a formula with `None`, or a number with where it was met
+Items = Sequence[tuple[Any, Any]]  # a formula or a number, with the route on which it was met
 
 
 def _formulas(items: Items) -> list[Any]:
-    return [term for term, route in items if route is None]
+    return [term for term, _ in items if isinstance(term, Formula | Reference)]
 
 
 def _factors(items: Items) -> list[Any]:
-    return [term for term, route in items if route is not None]
+    return [term for term, _ in items if not isinstance(term, Formula | Reference)]
 
 
 def _connected(connect: Any, parts: Sequence[Any]) -> Any:
@@ -33,9 +33,11 @@ def _operation(operator: str, parts: Sequence[Any]) -> Any:
 
 
 def joined_paths(
-    paths: Sequence[Items], chance: Callable[[Any], str]
+    paths: Sequence[Items], chance: Callable[[Any], str], gate: Callable[[str], Any]
 ) -> tuple[Any, list[list[str]]]:
-    """`chance` makes a basic event of a number. Also gives the groups of those that are
+    """`chance` makes a basic event of a number, and `gate` finds any gate of a name.
+
+    Also gives the groups of those that are
     exclusive."""
     if not any(map(_factors, paths)):
         return _connected(any_of, [_connected(all_of, _formulas(path)) for path in paths]), []
@@ -59,14 +61,16 @@ def joined_paths(
             events = [chance(_operation("mul", _factors(stretch)))] if _factors(stretch) else []
             by_chance |= dict.fromkeys(events, _formulas(stretch))
             stack.append((way, end, [*needed, *_formulas(stretch), *events]))
-        rivals += _overlaps(by_chance)
+        rivals += _overlaps(by_chance, gate)
     return _connected(any_of, products), rivals
 
 
-def _overlaps(ways: dict[str, list[Any]]) -> Iterator[list[str]]:
+def _overlaps(ways: dict[str, list[Any]], gate: Callable[[str], Any]) -> Iterator[list[str]]:
     """Groups of ways that no formula and its negation tell apart."""
 
     def inside(formula: Any) -> Sequence[Any]:
+        if isinstance(formula, Reference) and (found := gate(formula.name)) is not None:
+            return [found.formula]
         return formula.arguments if getattr(formula, "connective", "") == "and" else ()
 
     holds = {name: set(children_first(formulas, inside)) for name, formulas in ways.items()}

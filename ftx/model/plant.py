@@ -11,9 +11,12 @@ from ftx.diagnostics import Diagnostic, ModelError, Source
 from ftx.model.couplings import ExclusiveGroup
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.event_trees import Phase
+from ftx.model.expressions import Expression
+from ftx.model.instructions import every_step
 from ftx.model.joining import joined_paths
 from ftx.model.model import Model
 from ftx.model.plant_checks import members_of, trees_of
+from ftx.model.terms import leaves
 from ftx.model.walking import Walk, Walker
 
 
@@ -36,7 +39,10 @@ class Plant:
         self.tops = model.tops
         self.sequences: dict[str, SequenceGate] = {}
         self.end_states: dict[str, list[str]] = {}
+        self.frequencies: dict[str, Expression] = {}
+        """Of the initiating events that give theirs as an expression."""
         self.warnings: list[Diagnostic] = []
+        self._in_phase = phase is not None
         if not model.features & {"event_tree", "alignment"}:
             return
         if phase is not None:
@@ -56,6 +62,7 @@ class Plant:
             source = model.event_trees[tree].source
             self._added.append(Gate(name, self._formula(name, walks, source), source=source))
         self._gather_end_states()
+        self._refuse_changed_substitutions()
         kept = (
             e
             for e in model.elements()
@@ -81,6 +88,8 @@ class Plant:
         for initiator, trees in trees_of(model).items():
             names = [initiator, *(group for group in groups if initiator in members[group])]
             start = Walk(frozenset((name,) for name in names))
+            if (frequency := model.initiating_events[initiator].frequency) is not None:
+                self.frequencies[initiator] = self._walker.as_seen(frequency, start)
             if not trees:
                 message = f"initiating event {initiator!r} starts no event tree"
                 self.warnings.append(Diagnostic(message, model.initiating_events[initiator].source))
@@ -92,7 +101,9 @@ class Plant:
             key[1] for key in found
         }
         linked = {
-            getattr(s, "event_tree", None) for t in model.event_trees.values() for s in t.steps()
+            getattr(s, "event_tree", None)
+            for t in (*model.event_trees.values(), *model.rules.values())
+            for s in every_step(t.steps())
         }
         self.warnings += [
             Diagnostic(
@@ -109,7 +120,7 @@ class Plant:
         paths = []
         for walk in walks:
             paths.append([(flavours.under(c.term, c.definitions), c.route) for c in walk.collected])
-            for event in flavours.chances_twice(c[:2] for c in walk.collected if c.route is None):
+            for event in flavours.chances_twice(c[:2] for c in walk.collected if c.is_formula):
                 message = (
                     f"sequence {name!r} collects {event!r} with different data, and takes each as "
                     "an independent event"
@@ -123,8 +134,17 @@ class Plant:
             self._added.append(BasicEvent(event, value, source=source))
             return event
 
-        formula, rivals = joined_paths(paths, chance)
-        self._added += [ExclusiveGroup(names[0], names, source=source) for names in rivals]
+        def gate(name: str) -> Element | None:
+            found = flavours.copies.get(("event", name), self.source.events.get(name))
+            return found if isinstance(found, Gate) else None
+
+        formula, rivals = joined_paths(paths, chance, gate)
+        self._added += [
+            ExclusiveGroup(
+                self._fresh(f"paths to {name} that no formula tells apart"), names, source=source
+            )
+            for names in rivals
+        ]
         return formula
 
     def of_consequence(self, name: str, group: bool) -> list[str]:
@@ -135,13 +155,25 @@ class Plant:
             members_of(model.consequence_groups, name) if group else [name],
         ):
             key = consequence.initiating_event, consequence.sequence
-            if key not in self._by_origin:
+            if key not in self._by_origin and not self._in_phase:  # another phase may reach it
                 message = (
                     f"consequence {consequence.name!r}: no path of {key[0]!r} ends in {key[1]!r}"
                 )
                 raise ModelError(Diagnostic(message, consequence.source))
-            found += self._by_origin[key]
+            found += self._by_origin.get(key, [])
         return list(dict.fromkeys(found))
+
+    def _refuse_changed_substitutions(self) -> None:
+        """A rule is about the whole model's events, and would miss a sequence's own copy of one."""
+        changed = self._walker.flavours.changed() if self.source.substitutions else set()
+        for rule in self.source.substitutions.values():
+            for use in (use for term in rule.terms() for use in leaves(term)):
+                if ("event", use.name) in changed:
+                    message = (
+                        f"substitution {rule.name!r} uses {use.name!r}, which an event tree "
+                        "changes; write the rule into that sequence's formulas"
+                    )
+                    raise ModelError(Diagnostic(message, rule.source))
 
     def _gather_end_states(self) -> None:
         model = self.source

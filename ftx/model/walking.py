@@ -15,6 +15,7 @@ from ftx.model.evaluation import Evaluator
 from ftx.model.event_trees import EventPath, EventTree, States
 from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.flavours import Definitions, Flavours, Key, key_of_use
+from ftx.model.formulas import Formula, Reference
 from ftx.model.model import Model
 from ftx.model.terms import fold, leaves, subterms
 from ftx.model.walk import children_first
@@ -23,11 +24,15 @@ MOST_STEPS = 2_000_000
 
 
 class Collected(NamedTuple):
-    """A formula, or else a number with the `route` on which it was met."""
+    """A formula or a number, and the `route` on which it was met."""
 
     term: Any
     definitions: Definitions
-    route: States | None = None
+    route: States
+
+    @property
+    def is_formula(self) -> bool:
+        return isinstance(self.term, Formula | Reference)
 
 
 class Walk(NamedTuple):
@@ -86,8 +91,12 @@ class Walker:
                 definitions |= {element.map_terms(lambda root: _tested(root, walk.facts))}
         return definitions
 
+    def as_seen(self, expression: Any, walk: Walk) -> Any:
+        """The expression as it reads at this point of a walk."""
+        return self.flavours.under(_tested(expression, walk.facts), self._now(walk))
+
     def _holds(self, condition: Any, walk: Walk, owner: Element) -> bool:
-        condition = self.flavours.under(_tested(condition, walk.facts), self._now(walk))
+        condition = self.as_seen(condition, walk)
         if condition not in self._decided:
             known = self.flavours
 
@@ -123,7 +132,7 @@ class Walker:
             match step := stack.pop():
                 case do.CollectFormula(formula):
                     walk = walk._replace(
-                        collected=(*walk.collected, Collected(formula, self._now(walk)))
+                        collected=(*walk.collected, Collected(formula, self._now(walk), walk.route))
                     )
                 case do.CollectExpression(expression):
                     factor = Collected(_tested(expression, walk.facts), self._now(walk), walk.route)

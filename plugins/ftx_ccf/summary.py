@@ -15,6 +15,8 @@ _READINGS = {
 
 def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
     groups = [e for e in model.elements_under([result.target]) if isinstance(e, ftx.CcfGroup)]
+    if groups and result.conventions.keys() & {"ccf_rates", "mttf_ccf"}:
+        result = result.replace(warnings=(*result.warnings, *_large_totals(model, groups, request)))
     if not groups or "ccf_rates" in result.conventions:
         return result
     if not request.options["ccf.enabled"]:
@@ -35,3 +37,19 @@ def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> 
         conventions={**result.conventions, **conventions},
         tables={**(result.tables or {}), "ccf": table},
     )
+
+
+def _large_totals(
+    model: ftx.Model, groups: list[ftx.CcfGroup], request: ftx.Request
+) -> list[ftx.Diagnostic]:
+    """Shares of a rate and shares of a probability agree only while that is small."""
+    now, timeless = ftx.Evaluator(model, request.time), ftx.Evaluator(model, math.nan)
+    return [
+        ftx.Diagnostic(
+            f"CCF group {group.name!r}: over time its factors share out the rate, and in a "
+            f"plain static analysis the probability; with a total of {total:.2g}, the two differ",
+            group.source,
+        )
+        for group in groups
+        if math.isnan(timeless.value(group.total)) and (total := now.value(group.total)) > 0.02
+    ]

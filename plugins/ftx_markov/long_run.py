@@ -56,11 +56,23 @@ def _sojourns(chain: Chain, inside: Any, entering: Floats, leaving: Floats) -> F
     from scipy import sparse
 
     within_ = sparse.csr_array((rates, (rows, columns)), (size, size))
-    times[inside] = factorised(sparse.diags_array(leaving[inside]) - within_)(entering[inside])
-    if not math.isclose(times[inside] @ out, entering[inside].sum(), rel_tol=1e-9):
+    balance, entering = sparse.diags_array(leaving[inside]) - within_, entering[inside]
+    found = factorised(balance)(entering)
+    if not math.isclose(found @ out, entering.sum(), rel_tol=1e-9):
+        # The way out is so rare that subtraction lost it. Excursions from the commonest state
+        # are short, so count those instead.
+        others = numpy.arange(size) != abs(found).argmax()
+        solve = factorised(balance.tocsr()[others][:, others])
+        first, each = solve(entering[others]), solve(within_[~others].toarray()[0, others])
+        arrivals = entering[~others] + first @ within_[:, ~others].toarray()[others, 0]
+        found[~others] = stay = arrivals / (out[~others] + each @ out[others])
+        found[others] = first + stay * each
+    if not math.isclose(found @ out, entering.sum(), rel_tol=1e-9):
         raise ftx.LimitError(
-            "the Markov chain is too large for how rarely it fails, so its long run is not accurate"
+            "the Markov chain is too large for how rarely it fails, so its long run is not "
+            "accurate; ask for a finite time, and no MTTF"
         )
+    times[inside] = found
     return times
 
 

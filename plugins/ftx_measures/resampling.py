@@ -34,14 +34,21 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
 def _batch(
     model: ftx.Model, request: ftx.Request, field: str, sampler: ftx.Evaluator, size: int
 ) -> list[float]:
-    timeless = ftx.Evaluator(model, numpy.nan)
-    drawn = {
-        parameter: values
-        for name, parameter in model.parameters.items()
-        if numpy.ndim(values := sampler.value(name)) and not numpy.isnan(timeless.value(name))
-    }
-    samples = (
-        model.replace(*(p.replace(value=float(v[i])) for p, v in drawn.items()))
-        for i in range(size)
-    )
-    return [getattr(ftx.solve(sample, request)[0], field) for sample in samples]
+    timeless, drawn = ftx.Evaluator(model, numpy.nan), {}
+    for name, parameter in model.parameters.items():
+        values, varies = sampler.value(name), numpy.isnan(timeless.value(name))
+        if varies and getattr(parameter.value, "is_deviate", False):
+            message = f"in this kind of tree, the deviate of {name!r} cannot depend on time"
+            raise ftx.ModelError(ftx.Diagnostic(message, parameter.source))
+        if numpy.ndim(values) and not varies:
+            drawn[parameter] = values
+    found = []
+    for i in range(size):
+        try:
+            sample = model.replace(*(p.replace(value=float(v[i])) for p, v in drawn.items()))
+            found.append(getattr(ftx.solve(sample, request)[0], field))
+        except ftx.ModelError as error:
+            raise ftx.ModelError(
+                *(ftx.Diagnostic(f"in a sample, {e.message}", e.source) for e in error.errors)
+            ) from None
+    return found

@@ -39,7 +39,12 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
                 f"{target!r} has {family.count:,} cut sets, and substitutions can be applied to "
                 f"{MOST_CUT_SETS:,}; narrow them with --cutoff or --max-order"
             )
-        products = (ftx.all_of(True, *events) for events in _exchanged(model, rules, list(family)))
+        before = [sorted(cut_set.events) for cut_set in family]
+        after = list(_exchanged(model, rules, list(family)))
+        if after == before and not request.cutoff and request.max_order is None:
+            yield from ftx.solve(plain, request.replace(targets=(target,)))  # no rule applies
+            continue
+        products = (ftx.all_of(True, *events) for events in after)
         top = ftx.Gate(fresh("cut sets", model), ftx.any_of(False, *products))
         union = plain.without(*plain.substitutions.values()).replace(top, tops=[top.name])
         [result] = ftx.solve(union, request.replace(targets=(top.name,)))
@@ -48,6 +53,12 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
             and request.max_order is None
             and "negation" not in plain.subtree([target]).features
         )
+        if "negation" in plain.subtree([target]).features:
+            note = (
+                f"events are replaced in the cut sets of {target!r}, which leave out its negated "
+                "events and success branches"
+            )
+            result = result.replace(warnings=(*result.warnings, ftx.Diagnostic(note)))
         yield result.replace(
             target=target,
             solver="exchange",
