@@ -20,6 +20,7 @@ from ftx.diagnostics import (
     did_you_mean,
 )
 from ftx.files import InputFile, open_atomic
+from ftx.flat import FlatGate, fitted_names, flat_gates
 from ftx.hookspecs import hookimpl
 from ftx.loading import load, loads
 from ftx.lowering import lower
@@ -99,7 +100,7 @@ from ftx.request import JointLaw, Request
 from ftx.results import Analysis, Average, CutSet, CutSets, Importance, Node, Point, Result, Sil
 from ftx.saving import convert, save
 from ftx.solving import choose_solver, solve
-from ftx.tables import Table, printable
+from ftx.tables import Table, as_cell, printable
 from ftx.uncertainty import Bin, Sampling, Uncertainty
 from ftx.values import parse_boolean, parse_choice, parse_integer, parse_number, parse_size
 
@@ -148,6 +149,7 @@ __all__ = [
     "EventTree",
     "ExclusiveGroup",
     "Expression",
+    "FlatGate",
     "Format",
     "Formula",
     "FtxError",
@@ -205,6 +207,7 @@ __all__ = [
     "all_of",
     "analyze",
     "any_of",
+    "as_cell",
     "atleast",
     "cardinality",
     "children_first",
@@ -214,6 +217,8 @@ __all__ = [
     "did_you_mean",
     "diff",
     "exponential",
+    "fitted_names",
+    "flat_gates",
     "fold",
     "glm",
     "hookimpl",

@@ -34,6 +34,7 @@ class Format:
     detect: Callable[[InputFile], bool] | None = None
     read: Callable[[Sequence[InputFile], Draft, Options], None] | None = None
     write: Callable[[Model, Conversion, Options], str | bytes] | None = None
+    reads_folders: bool = False
     write_results: Callable[[Model, Analysis], str | bytes] | None = None
 
 

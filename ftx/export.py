@@ -5,7 +5,6 @@ from __future__ import annotations
 import codecs
 import csv
 import os
-import re
 from collections.abc import Iterable, Sequence
 from functools import cache
 
@@ -14,14 +13,10 @@ from ftx.files import PathLike, open_atomic
 from ftx.loading import with_suffix
 from ftx.registry import plugins
 from ftx.results import Analysis, CutSet, Result
+from ftx.tables import as_cell
 
 MOST_ROWS = 10**9
 _MOST_SORTED = 10**6  # beyond this, rows are streamed so that memory stays flat
-
-
-def as_cell(text: str) -> str:
-    """Text that a spreadsheet will not run as a formula: it gets a leading apostrophe."""
-    return f"'{text}" if re.match(r"[\s\x00-\x1f]*[=+\-@']|[\t\r]", text) else text
 
 
 def save_results(analysis: Analysis, path: PathLike, format: str | None) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable, Mapping
 
 from ftx.descriptors import Format, Options
@@ -70,6 +71,8 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
 def _detect(file: InputFile) -> Format:
     registry = plugins()
     readers = [f for f in registry.formats.values() if f.read]
+    if os.path.isdir(file.path) and len(able := [f for f in readers if f.reads_folders]) == 1:
+        return able[0]
     if not file.head.strip():
         raise ModelError(Diagnostic("the file is empty", file.at(1)))
     by_content = []

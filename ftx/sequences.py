@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
-from ftx.model.elements import BasicEvent, Gate
+from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.evaluation import Evaluator
 from ftx.model.formulas import all_of
 from ftx.model.model import Model
@@ -27,6 +27,21 @@ _JOINT = (
     "approximations and importance shown are those of both together"
 )
 _LINKED = "a consequence that starts another tree passes on its frequency alone, and no dependency"
+
+
+def frequency_of(owner: Element, expression: Any, model: Model, request: Request) -> Quantity:
+    values = [float(Evaluator(model, time).value(expression)) for time in request.times]
+    if min(values) < 0:
+        message = f"{owner.kind} {owner.name!r} has a negative frequency"
+        raise ModelError(Diagnostic(message, owner.source))
+
+    def drawn(sampler: Any, size: int) -> Any:
+        return sampler.within(sampler.value(expression), 0.0, None)
+
+    return Quantity(
+        values,
+        uncertainty=request.sampling and request.sampling.run(model, request.time, drawn),
+    )
 
 
 class Sequences:
@@ -85,6 +100,12 @@ class Sequences:
 
     def _sequence(self, result: Result, joint: bool) -> Result:
         request, initiator = self._request, self._initiator(result.target)
+        if "initiators" in result.conventions:
+            message = (
+                f"the sequence {result.target!r} collects an event that has a frequency and no "
+                "probability"
+            )
+            raise ModelError(Diagnostic(message, initiator.source))
         start, probability = self._frequency(initiator), Quantity.of(result, "probability")
         conventions = {
             **result.conventions,
@@ -132,18 +153,7 @@ class Sequences:
             expression = event.frequency
         if expression is None:
             return None
-        values = [float(Evaluator(model, time).value(expression)) for time in request.times]
-        if min(values) < 0:
-            message = f"initiating event {initiator.name!r} has a negative frequency"
-            raise ModelError(Diagnostic(message, initiator.source))
-
-        def drawn(sampler: Any, size: int) -> Any:
-            return sampler.within(sampler.value(expression), 0.0, None)
-
-        return Quantity(
-            values,
-            uncertainty=request.sampling and request.sampling.run(model, request.time, drawn),
-        )
+        return frequency_of(initiator, expression, model, request)
 
     def _sum(self, names: Sequence[str], field: str) -> Quantity | None:
         parts = [Quantity.of(self._results[name], field) for name in names]

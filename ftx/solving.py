@@ -55,6 +55,9 @@ def solve_or_bound(model: Model, request: Request) -> list[Result]:
 def _by_group(
     model: Model, request: Request, run: Callable[[Model, Request], list[Result]]
 ) -> list[Result]:
+    solvers = plugins().solvers.values()
+    if not request.frequency and all(model.features <= s.features for s in solvers):
+        return run(model, request)
     groups = _by_features(model, request.targets)
     if list(groups) == [model.features]:
         return run(model, request)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ftx.diagnostics import Diagnostic, FtxError, ModelError, did_you_mean
+from ftx.initiators import by_initiator, initiators_under
 from ftx.model.elements import Event
 from ftx.model.event_trees import Phase
 from ftx.model.model import Model
@@ -68,6 +69,21 @@ class Study:
         return results
 
     def _solve(self, model: Model, request: Request) -> Iterator[Result]:
+        named = plugins().solver(self._solver).features if self._solver else frozenset()
+        starts = {
+            t: [] if "demand" in named else initiators_under(model, t, request)
+            for t in request.targets
+        }
+        plain = tuple(target for target in request.targets if not starts[target])
+        results = self._reviewed(model, request.replace(targets=plain))
+        for target, events in starts.items():
+            yield (
+                by_initiator(model, request.replace(targets=(target,)), events, self._reviewed)
+                if events
+                else next(results)
+            )
+
+    def _reviewed(self, model: Model, request: Request) -> Iterator[Result]:
         if self._time_is_assumed and model.depends_on_time(request.targets):
             note = (
                 f"no mission time was given, so {model.default_time:g} is used; set it with --time"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -14,6 +15,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
+
+
+def as_cell(text: str) -> str:
+    """Text that a spreadsheet will not run as a formula: it gets a leading apostrophe."""
+    return f"'{text}" if re.match(r"[\s\x00-\x1f]*[=+\-@']|[\t\r]", text) else text
 
 
 def format_cell(value: Cell, digits: int = 6) -> str:

@@ -92,3 +92,12 @@ def stormpy():
         importlib.import_module("stormpy.dft")
         return importlib.import_module("stormpy")
     pytest.skip("stormpy is not installed (the extra [storm])")
+
+
+@pytest.fixture(scope="session")
+def pwr(shared, tmp_path_factory):
+    """A folder with the PWR model's exports, unpacked."""
+    folder = tmp_path_factory.mktemp("pwr")
+    for name in ("jsinp", "mard"):
+        shutil.unpack_archive(shared / f"corpus/saphire/pwr-{name}.tar.xz", folder, filter="data")
+    return folder

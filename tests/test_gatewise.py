@@ -73,7 +73,8 @@ def test_it_is_chosen_only_for_the_tops_that_need_it(cli, tmp_path):
 def test_a_gate_that_lacks_an_input_value_is_named():
     a, b = (BasicEvent(name, frequency=1) for name in "ab")
     with pytest.raises(ftx.ModelError, match="gate 'both' has no value"):
-        ftx.analyze(Gate("both", a & b))
-    result = ftx.analyze(Gate("guarded", a & BasicEvent("p", 0.25)))
+        ftx.analyze(Gate("both", a & b), solver="gatewise")
+    assert "two never coincide" in ftx.analyze(Gate("both", a & b)).warnings[0].message
+    result = ftx.analyze(Gate("guarded", a & BasicEvent("p", 0.25)), solver="gatewise")
     assert result.frequency == 0.25
     assert "R's ftree.calc" in result.warnings[0].message

@@ -63,8 +63,8 @@ def ftx_options() -> list[ftx.Option]:
         ),
         ftx.Option(
             name="openpsa.dialect",
-            description="write 'mef' as specified, or only the connectives that 'scram' takes",
-            parse=ftx.parse_choice("mef", "scram"),
+            description="write 'mef' as specified, what 'scram' takes, or the flat form of 'xfta'",
+            parse=ftx.parse_choice("mef", "scram", "xfta"),
             default="mef",
         ),
     ]

@@ -12,7 +12,9 @@ Argument = ftx.Formula | ftx.Reference
 
 
 def in_dialect(formula: Argument, dialect: str) -> Argument:
-    return ftx.fold(formula, lambda leaf: leaf, _for_scram if dialect == "scram" else _for_mef)
+    return ftx.fold(
+        formula, lambda leaf: leaf, {"scram": _for_scram, "xfta": _for_xfta}.get(dialect, _for_mef)
+    )
 
 
 def _for_mef(formula: ftx.Formula, parts: list[Argument]) -> Argument:
@@ -21,6 +23,16 @@ def _for_mef(formula: ftx.Formula, parts: list[Argument]) -> Argument:
     if formula.connective in IDEMPOTENT:
         parts = _distinct(parts)
     return formula.with_arguments(parts)
+
+
+def _for_xfta(formula: ftx.Formula, parts: list[Argument]) -> Argument:
+    """XFTA 2.0 has no xor, iff or imply."""
+    if formula.connective is Connective.IMPLY:
+        return ftx.any_of(~parts[0], parts[1])
+    if formula.connective not in (Connective.XOR, Connective.IFF):
+        return _for_mef(formula, parts)
+    first = len(parts) % 2 if formula.connective is Connective.IFF else 1
+    return ftx.any_of(*(ftx.cardinality(k, k, *parts) for k in range(first, len(parts) + 1, 2)))
 
 
 def _for_scram(formula: ftx.Formula, parts: list[Argument]) -> Argument:

@@ -8,7 +8,7 @@ from typing import Any
 from lxml import etree
 
 import ftx
-from ftx_openpsa import vocabulary
+from ftx_openpsa import vocabulary, xfta
 from ftx_openpsa.ccf import first_level
 from ftx_openpsa.dialects import in_dialect
 from ftx_openpsa.document import Node
@@ -23,8 +23,11 @@ from ftx_openpsa.vocabulary import TAG_OF_KIND, TAG_OF_OPERATOR
 def write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -> bytes:
     if model.ccf_groups and options.get("ccf.events") == "exclusive":
         conversion.lose(None, "MEF's CCF sub-events are independent, not exclusive")
-    model = in_mef_terms(model, conversion)
-    root = _Writer(model, conversion, options["openpsa.dialect"]).root
+    dialect = options["openpsa.dialect"]
+    if dialect == "xfta":
+        model = in_mef_terms(xfta.flattened(model, conversion, options), conversion)
+        return xfta.as_text(_Writer(model, conversion, dialect).root)
+    root = _Writer(in_mef_terms(model, conversion), conversion, dialect).root
     return etree.tostring(root, encoding="UTF-8", xml_declaration=True, pretty_print=True)
 
 

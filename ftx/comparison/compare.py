@@ -19,6 +19,7 @@ from ftx.comparison.plant import (
 )
 from ftx.descriptors import Options
 from ftx.diagnostics import Diagnostic, FtxError, LimitError
+from ftx.initiators import initiators_under
 from ftx.lowering import lower
 from ftx.model.elements import Gate
 from ftx.model.features import DYNAMIC_FEATURES, FEATURES, RAM_FEATURES
@@ -111,6 +112,8 @@ def _changed_gate_by_gate(
     if not (a.features & RAM_FEATURES and a.subtree([top_a]).features & RAM_FEATURES):
         return
     request = Request(targets=(top_a,), times=(a.default_time,), options=options)
+    if initiators_under(a, top_a, request):  # those are solved exactly
+        return
     with suppress(FtxError):  # then there are no numbers to differ
         [old], [new] = solve(a, request), solve(b, request.replace(targets=(top_b,)))
         for field in ("probability", "frequency", "mttr"):

@@ -65,7 +65,7 @@ class Dynamics:
         now.check(self.couplings)
         self.lifetimes: dict[str, Lifetime] = {}
         self.shocks: list[Shock] = []
-        self.lifetimes.update({e.name: self._lifetime(e.probability) for e in basic})
+        self.lifetimes.update({e.name: self.lifetime(e.probability) for e in basic})
         for group in self.couplings:
             if isinstance(group, CcfGroup):
                 self._share_out(group, common_causes)
@@ -95,7 +95,8 @@ class Dynamics:
             expression = self.model.parameters[expression.name].value
         return expression
 
-    def _lifetime(self, expression: Expression | None) -> Lifetime:
+    def lifetime(self, expression: Expression | None) -> Lifetime:
+        """What process a probability stands for."""
         law = self._definition(expression)
         if law is not None and not math.isnan(value := self._timeless.value(law)):
             return Lifetime("constant", value)
@@ -114,7 +115,7 @@ class Dynamics:
         return Lifetime("other")
 
     def _share_out(self, group: CcfGroup, common_causes: bool) -> None:
-        total = self._lifetime(group.total)
+        total = self.lifetime(group.total)
         shares = {1: 1.0}
         if common_causes:
             if not total.is_markovian or total.repair_rate:

@@ -52,10 +52,11 @@ class Plant:
         self._taken = set(model.events)
         paths = self._paths()
         names = Counter(sequence for _, _, sequence in paths)
+        pairs = Counter(key[::2] for key in paths)
         for (initiator, tree, sequence), walks in paths.items():
             name = sequence
             if names[sequence] > 1 or sequence in self._taken:
-                twice = sum(key[::2] == (initiator, sequence) for key in paths) > 1
+                twice = pairs[initiator, sequence] > 1
                 name = "/".join([initiator, *[tree] * twice, sequence])
             name = self._fresh(name)
             self.sequences[name] = SequenceGate(name, initiator, sequence)

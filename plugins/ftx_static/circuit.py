@@ -36,13 +36,16 @@ class Circuit:
         return 0 < self.minimum[node] == len(self.inputs[node])
 
     def variable(self, name: str) -> Wire:
-        self.names[len(self)] = name
-        return self._append(0, ())
+        node = len(self.inputs)
+        self.names[node] = name
+        self.inputs.append(())
+        self.minimum.append(0)
+        return node * 2
 
     def all_of(self, wires: Iterable[Wire]) -> Wire:
         distinct = dict.fromkeys(wires)
         distinct.pop(TRUE, None)
-        if FALSE in distinct or any(wire ^ 1 in distinct for wire in distinct):
+        if FALSE in distinct or len({wire >> 1 for wire in distinct}) < len(distinct):
             return FALSE
         if len(distinct) < 2:
             return next(iter(distinct), TRUE)
@@ -82,6 +85,17 @@ class Circuit:
                 for wire in self.inputs[node]:
                     reached[wire >> 1] = 1
         return [node for node in range(1, len(self)) if reached[node]]
+
+    def cone(self, wire: Wire) -> tuple[Circuit, Wire]:
+        """A circuit of just what this wire depends on."""
+        new, moved = Circuit(self.share), {0: 0}
+        for node in self.under([wire]):
+            if node in self.names:
+                moved[node] = new.variable(self.names[node])
+            else:
+                inputs = tuple([moved[w >> 1] ^ w & 1 for w in self.inputs[node]])
+                moved[node] = new._gate(self.minimum[node], inputs)
+        return new, moved[wire >> 1] ^ wire & 1
 
     def _gate(self, minimum: int, wires: tuple[Wire, ...]) -> Wire:
         if not self.share:

@@ -65,6 +65,7 @@ def _bounds(truncation: Truncation, request: ftx.Request) -> tuple[list[float], 
     Also gives the last probability that was neglected."""
     lows, highs = [0.0] * len(request.times), [1.0] * len(request.times)
     work, floor = request.options["cutoff.work"], max(request.cutoff or 0, _SMALLEST)
+    work //= 5 if request.cutoff else 1  # then the cut sets are what is wanted
     tolerance = request.options["cutoff.tolerance"]
     exponent, reached = 2, 1.0
     with suppress(TimeoutError, MemoryError):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from array import array
 from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -66,33 +65,55 @@ class Values:
         return [(self.last(wire), self.last(wire ^ 1)) for wire in wires]
 
 
-class Diagram:
-    """The BDDs of the last of `events`, which come bottom-up.
+class Logic(NamedTuple):
+    """A circuit, and the wires of some of its gates by name."""
 
-    `wires` has the target's wire, and those of the `watched` gates that its function still
-    needs after rewriting. Events in `certain` are constants.
+    circuit: Circuit
+    wires: dict[str, Wire]
+
+    @staticmethod
+    def of(
+        events: Sequence[ftx.Event],
+        names: Sequence[str],
+        certain: Mapping[str, bool],
+        options: ftx.Options,
+    ) -> Logic:
+        """`events` come bottom-up. Those in `certain` are constants."""
+        circuit = Circuit(share="share" in options["static.rewrites"])
+        wire_of = translate(events, circuit, certain)
+        return Logic(circuit, {name: wire_of[name] for name in names}).simplified(options)
+
+    def simplified(self, options: ftx.Options) -> Logic:
+        circuit, outputs = rewrites.simplify(
+            self.circuit, list(self.wires.values()), options["static.rewrites"]
+        )
+        return Logic(circuit, dict(zip(self.wires, outputs, strict=True)))
+
+    def only(self, name: str, options: ftx.Options) -> Logic:
+        circuit, wire = self.circuit.cone(self.wires[name])
+        return Logic(circuit, {name: wire}).simplified(options)
+
+
+class Diagram:
+    """The BDDs of the first wire of some logic.
+
+    `wires` has that one, and those of the others that its function still needs after rewriting.
     """
 
     def __init__(
         self,
-        events: Sequence[ftx.Event],
+        logic: Logic,
         options: ftx.Options,
         budget: _kernel.Budget,
-        watched: Sequence[str] = (),
-        certain: Mapping[str, bool] | None = None,
-        laws: Sequence[ftx.JointLaw] = (),
-        most_work: float = math.inf,
-        built: Built | None = None,
+        laws: Sequence[ftx.JointLaw],
+        most_work: float,
+        built: Built,
     ) -> None:
-        self._built = built or Built()
-        self._most_work = most_work
-        self._budget = budget
+        self._built, self._most_work, self._budget = built, most_work, budget
         self._order = options["static.order"]
         enabled = options["static.rewrites"]
-        names = [events[-1].name, *watched]
-        circuit = Circuit(share="share" in enabled)
-        wire_of = translate(events, circuit, certain or {})
-        circuit, outputs = rewrites.simplify(circuit, [wire_of[name] for name in names], enabled)
+        circuit, names = logic.circuit, list(logic.wires)
+        outputs: Sequence[Wire] = list(logic.wires.values())
         if "modules" in enabled:
             circuit, outputs = expose_modules(circuit, outputs)
         self.circuit = circuit

@@ -40,7 +40,7 @@ def race(
             levels[variable - 1] = level
         return _Runner(_kernel.Builder(budget, levels, netlist.gates, outputs), order, heuristic)
 
-    least_turn = 30_000 + 50 * netlist.wires
+    least_turn = 60_000 + 100 * netlist.wires
     waiting = list(orders)
     runners: list[_Runner] = []
     set_aside: list[Order] = []

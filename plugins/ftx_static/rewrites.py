@@ -164,13 +164,12 @@ def apply(rule: Rule, old: Circuit, outputs: Sequence[Wire]) -> tuple[Circuit, S
     def carry(wire: Wire) -> Wire:
         return moved[wire >> 1] ^ wire & 1
 
+    inputs, minimum, names = old.inputs, old.minimum, old.names
     for node in nodes:
-        if node in old.names:
-            moved[node] = new.variable(old.names[node])
+        if node in names:
+            moved[node] = new.variable(names[node])
         elif node not in changes:
-            moved[node] = new.gate(
-                old.minimum[node], [moved[w >> 1] ^ w & 1 for w in old.inputs[node]]
-            )
+            moved[node] = new.gate(minimum[node], [moved[w >> 1] ^ w & 1 for w in inputs[node]])
         elif (wire := changes[node](new, carry)) is not None:
             moved[node] = wire
     return new, [carry(wire) for wire in outputs]

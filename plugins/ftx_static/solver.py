@@ -9,7 +9,7 @@ from typing import NamedTuple
 import ftx
 from ftx_static import worker
 from ftx_static.circuit import FALSE
-from ftx_static.diagram import Built, Chances, Diagram, Values
+from ftx_static.diagram import Built, Chances, Diagram, Logic, Values
 from ftx_static.joint import marginals
 from ftx_static.limits import Limits
 
@@ -23,13 +23,29 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     varies |= len(request.times) > 1 and bool(request.joint_laws)
     evaluator = ftx.Evaluator(model, request.times if varies else request.time)
     chances = evaluator.probabilities(names)
-    shared = _Shared(evaluator, chances, Limits(request.options), Built())
+    certain, logic = _certain(chances, request), None
+    if request.targets[1:] and not (request.gates or request.joint_laws):
+        logic = Logic.of(under, request.targets, certain, request.options)
+    shared = _Shared(evaluator, chances, Limits(request.options), Built(), certain, logic)
     variables = len(names) + sum(len(law.members) for law in request.joint_laws)
     for target in request.targets:
         with shared.limits.doing(f"the BDD of {target!r}"):
             yield worker.run(
                 _Job(model, request, target, shared).result, variables, shared.limits.budget
             )
+
+
+def _certain(chances: Chances, request: ftx.Request) -> dict[str, bool]:
+    """The events that can be taken as constants. Other measures need them as variables."""
+    plain = request.measures <= {"probability", "gates", "joint_laws"}
+    if not plain or "certain" not in request.options["static.rewrites"]:
+        return {}
+    coupled = {name for law in request.joint_laws for name in law.members}
+    return {
+        name: q == 0
+        for name, (p, q) in chances.items()
+        if isinstance(p, float) and 0 in (p, q) and name not in coupled
+    }
 
 
 class _Shared(NamedTuple):
@@ -39,6 +55,8 @@ class _Shared(NamedTuple):
     chances: Chances
     limits: Limits
     built: Built
+    certain: dict[str, bool]
+    logic: Logic | None  # of them all, simplified once
 
 
 class _Job:
@@ -50,13 +68,16 @@ class _Job:
         self._model = model
         self._request = request
         self._target = target
-        self._evaluator, self._chances, self._limits, self._built = shared
-        self._coupled = {name for law in request.joint_laws for name in law.members}
+        self._evaluator, self._chances, self._limits, self._built, self._certain, self._logic = (
+            shared
+        )
 
     def result(self) -> ftx.Result:
         request = self._request
-        events = self._model.bottom_up([self._target])
-        diagram, values = self._solve(events, watch=request.gates)
+        events = (
+            self._model.bottom_up([self._target]) if request.gates or request.importance else []
+        )
+        diagram, values = self._solve(self._target, watch=request.gates)
         curve = values[diagram.target]
         result = ftx.Result(
             target=self._target,
@@ -84,25 +105,20 @@ class _Job:
                 result = self._with_importance(result, events, diagram, values)
         return result
 
-    def _solve(self, events: Sequence[ftx.Event], watch: bool) -> tuple[Diagram, Values]:
+    def _solve(self, top: str, watch: bool) -> tuple[Diagram, Values]:
         request = self._request
-        certain = {}
-        if "certain" in request.options["static.rewrites"] and request.measures <= {
-            "probability",
-            "gates",
-            "joint_laws",
-        }:
-            for event in events:
-                p, q = self._chances.get(event.name, (None, None))
-                if isinstance(p, float) and 0 in (p, q) and event.name not in self._coupled:
-                    certain[event.name] = q == 0
-        names = {event.name for event in events}
-        laws = [law for law in request.joint_laws if not names.isdisjoint(law.members)]
-        watched = [event.name for event in events if watch and isinstance(event, ftx.Gate)]
+        if self._logic is not None:
+            logic, laws = self._logic.only(self._target, request.options), []
+        else:
+            events = self._model.bottom_up([top])
+            watched = [event.name for event in events if watch and isinstance(event, ftx.Gate)]
+            logic = Logic.of(events, [top, *watched], self._certain, request.options)
+            names = {event.name for event in events}
+            laws = [law for law in request.joint_laws if not names.isdisjoint(law.members)]
         work = request.options["static.work"] if request.has_fallback else math.inf
-        diagram = Diagram(
-            events, request.options, self._limits.budget, watched, certain, laws, work, self._built
-        )
+        # Whoever gives a cut-off expects a large tree, and would rather have bounds than wait.
+        work /= 10 if request.cutoff else 1
+        diagram = Diagram(logic, request.options, self._limits.budget, laws, work, self._built)
         steps = diagram.joint.steps(self._evaluator)
         return diagram, diagram.evaluate(self._chances, len(request.times), steps)
 
@@ -159,7 +175,7 @@ class _Job:
         for gate in gates:
             if gate not in known:
                 if known:  # the target does not depend on this one, so it needs its own diagram
-                    diagram, values = self._solve(self._model.bottom_up([gate]), watch=True)
+                    diagram, values = self._solve(gate, watch=True)
                 known |= {name: ftx.Node(values.last(wire)) for name, wire in diagram.wires.items()}
         leaves = {e.name: ftx.Node(self._last(e)) for e in events if not isinstance(e, ftx.Gate)}
         now = ftx.Evaluator(self._model, self._request.time)

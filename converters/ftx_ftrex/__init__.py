@@ -1,0 +1,38 @@
+"""The .ftp files that CAFTA writes for FTREX."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+
+import ftx
+
+_MARK = re.compile(r"^(?:\*\*CHAR32|ENDTREE)\s*$", re.MULTILINE)
+
+
+def _read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
+    from ftx_ftrex.reader import read
+
+    for file in files:
+        read(file, draft)
+
+
+def _write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -> str:
+    from ftx_ftrex.writer import write
+
+    return write(model, conversion)
+
+
+@ftx.hookimpl
+def ftx_formats() -> list[ftx.Format]:
+    return [
+        ftx.Format(
+            name="ftrex",
+            description="CAFTA's export for FTREX",
+            suffixes=(".ftp", ".ftap"),
+            features=ftx.STATIC_FEATURES | {"demand"},
+            detect=lambda file: _MARK.search(file.head) is not None,
+            read=_read,
+            write=_write,
+        )
+    ]

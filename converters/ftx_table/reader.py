@@ -1,0 +1,193 @@
+"""From records to gates and events."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import ftx
+from ftx_table.sheets import Cell, Record, records
+
+_NUMBERS = ("probability", "rate", "mttr", "test_interval", "mission_time", "frequency")
+_EVENTS = ("", "event", "basic", "basicevent", "be", "undeveloped", "undevelopedevent", "initiator")
+_HOUSES = ("house", "houseevent", "true", "false")
+_GATES = ("and", "or", "not", "nand", "nor", "xor")
+_VOTE = re.compile(r"(?:vot(?:e|ing)?|atleast|kofn|koon|k/n)(\d*)|(\d+)(?:/|of|oo)(\d+)")
+_THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+
+
+def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, columns: Mapping[str, str]) -> None:
+    _Reader([record for file in files for record in records(file, columns, draft)], draft).read()
+
+
+def _kind(cell: Cell) -> str:
+    return re.sub(r"[\s_-]|gate$", "", cell.text.casefold())
+
+
+class _Reader:
+    def __init__(self, rows: list[Record], draft: ftx.Draft) -> None:
+        self._rows, self._draft = rows, draft
+        self._nodes: dict[str, Record] = {}
+        texts = [cell.text for row in rows for field in _NUMBERS for cell in row.get(field, ())]
+        self._commas = any("," in text and not _THOUSANDS.fullmatch(text) for text in texts)
+        defined = [cell.text for row in rows for cell in row.get("name", ())]
+        self._names = set(defined)
+        self._folded = {name.casefold(): name for name in reversed(defined)}
+
+    def _name(self, text: str) -> str:
+        """A use may differ in case from the definition."""
+        return text if text in self._names else self._folded.setdefault(text.casefold(), text)
+
+    def _number(self, cell: Cell) -> float:
+        text = cell.text
+        if (
+            isinstance(cell.value, str)
+            and _THOUSANDS.fullmatch(text)
+            and ("," in text) != self._commas
+        ):
+            raise cell.fault(
+                f"{text!r} could have a decimal mark or a thousands mark; write it without "
+                "one, or with more decimals"
+            )
+        try:
+            return ftx.parse_number(text.removesuffix("%").replace(",", ".")) / (
+                100 if text.endswith("%") else 1
+            )
+        except ValueError:
+            raise cell.fault(f"{text!r} is not a number") from None
+
+    def _merge(self, cell: Cell, fields: Record) -> None:
+        node = self._nodes.setdefault(self._name(cell.text), {"name": [cell]})
+        for field, cells in fields.items():
+            if field == "inputs":
+                node.setdefault(field, []).extend(cells)
+            elif (old := node.setdefault(field, cells)[0]).text.casefold() != cells[
+                0
+            ].text.casefold():
+                raise cells[0].fault(
+                    f"the {field} of {cell.text!r} is {old.text!r} in cell {old.place}"
+                )
+
+    def _gather(self, row: Record) -> None:
+        [parent], [own] = row.pop("parent", [None]), row.pop("name", [None])
+        [child] = row.pop("child", [None])
+        if child is not None:  # a link: the type is the parent's, and the rest is the child's
+            parent, own = parent or own, child
+            if parent is not None and _kind(row.get("type", [child._replace(value="")])[0]) not in (
+                *_EVENTS,
+                *_HOUSES,
+            ):
+                self._merge(
+                    parent, {field: row.pop(field) for field in ("type", "k") if field in row}
+                )
+        if own is None and parent is None:
+            raise next(iter(row.values()))[0].fault("this row has no name")
+        if own is not None and parent is not None:
+            self._merge(parent, {"inputs": [own._replace(value=(own.text,))]})
+        self._merge(own or parent, row)  # type: ignore[arg-type]
+
+    def read(self) -> None:
+        for row in self._rows:
+            self._attempt(self._gather, row)
+        logic = any("inputs" in node for node in self._nodes.values())
+        for name, node in self._nodes.items():
+            if not self._attempt(self._define, name, node, logic):
+                self._draft.stand_in(ftx.BasicEvent, name)
+
+    def _attempt(self, step: Any, *arguments: Any) -> bool:
+        try:
+            step(*arguments)
+        except ftx.ModelError as error:
+            self._draft.errors += error.errors
+            return False
+        return True
+
+    def _define(self, name: str, node: Record, logic: bool) -> None:
+        cell = node.get("type", node["name"])[0]
+        kind = _kind(cell) if "type" in node else ""
+        details: ftx.Details = {
+            "source": node["name"][0].source,
+            "label": node["label"][0].text if "label" in node else "",
+        }
+        if "top" in node and node["top"][0].text.casefold() not in ("no", "false", "0"):
+            self._draft.describe(tops=[name])
+        if kind == "missiontime" and "mission_time" in node:
+            self._draft.describe(cell.source, mission_time=self._number(node["mission_time"][0]))
+        elif "inputs" in node or kind in _GATES or _VOTE.fullmatch(kind):
+            if any(field in node for field in _NUMBERS):
+                self._draft.warn(f"{name!r} is a gate, so its numbers are ignored", cell.source)
+            self._draft.add(ftx.Gate(name, self._formula(kind, cell, node), **details))
+        elif kind in _HOUSES:
+            self._draft.overlay(ftx.HouseEvent(name, self._state(kind, cell, node), **details))
+        elif kind not in _EVENTS:
+            raise cell.fault(
+                "there is no type "
+                f"{cell.text!r}{ftx.did_you_mean(kind, [*_GATES, *_EVENTS, *_HOUSES])}"
+            )
+        elif logic and not any(field in node for field in _NUMBERS):
+            self._draft.assume(ftx.BasicEvent(name, **details), f"{name!r} has no value")
+        else:
+            self._draft.overlay(ftx.BasicEvent(name, **self._data(node), **details))
+
+    def _state(self, kind: str, cell: Cell, node: Record) -> bool:
+        try:
+            return ftx.parse_boolean(
+                node["probability"][0].text.lower() if kind[0] == "h" else kind
+            )
+        except (KeyError, ValueError):
+            raise cell.fault("a house event needs the value true or false") from None
+
+    def _formula(self, kind: str, cell: Cell, node: Record) -> ftx.Formula:
+        inputs = []
+        for listed in node.get("inputs", ()):
+            names = listed.value if isinstance(listed.value, tuple) else [listed.text]
+            if not isinstance(listed.value, tuple) and listed.text.casefold() not in self._folded:
+                names = re.split(
+                    r"[,;|\n]" if re.search(r"[,;|\n]", listed.text) else r"\s", listed.text
+                )
+            inputs += [
+                ftx.Reference(self._name(n.strip() if len(names) > 1 else n), listed.source)
+                for n in names
+                if n.strip()
+            ]
+        vote = _VOTE.fullmatch(kind)
+        if vote is None and kind not in _GATES:
+            raise cell.fault(
+                f"a row with inputs needs the type {', '.join(_GATES)} or a vote such as 2/3"
+            )
+        try:
+            if vote is None:
+                return ftx.Formula(kind, inputs)
+            if vote[3] and int(vote[3]) != len(inputs):
+                raise ValueError(f"it is {cell.text}, but has {len(inputs)} inputs")
+            if not (vote[1] or vote[2] or "k" in node):
+                raise ValueError("a vote needs its number, as in 2/3 or in a column k")
+            return ftx.atleast(ftx.parse_integer(vote[1] or vote[2] or node["k"][0].text), *inputs)
+        except (ValueError, ftx.ModelError) as error:
+            raise cell.fault(str(error)) from None
+
+    def _data(self, node: Record) -> dict[str, Any]:
+        data = {field: self._number(node[field][0]) for field in _NUMBERS if field in node}
+        cell = node[next(iter(data), "name")][0]
+        if "rate" not in data:
+            if unused := data.keys() - {"probability", "frequency", "mttr"}:
+                self._draft.warn(
+                    f"cell {cell.place}: with no rate, the {min(unused).replace('_', ' ')} "
+                    "has no effect",
+                    cell.source,
+                )
+            return {field: value for field, value in data.items() if field not in unused}
+        if "probability" in data or "frequency" in data:
+            raise cell.fault(
+                "the row also has a rate; leave one out, as with --option "
+                "table.columns=ignore=HEADING"
+            )
+        time = data.get("mission_time", ftx.TIME)
+        if "test_interval" in data:
+            return {
+                "probability": ftx.latent(data["rate"], data["test_interval"], data.get("mttr", 0))
+            }
+        if data.get("mttr"):
+            return {"probability": ftx.glm(0, data["rate"], 1 / data["mttr"], time)}
+        return {"probability": ftx.exponential(data["rate"], time)}

@@ -1,0 +1,190 @@
+"""From a CSV file or a workbook to records: each row's cells, by the field of their column."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import warnings
+import zipfile
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import ftx
+
+MOST_UNZIPPED = 1 << 30
+_TITLE_ROWS = 30
+_HEADINGS = {
+    "name": "name id identifier tag event eventname eventid basicevent gate gatename gateid node",
+    "type": "type gatetype kind logic operator connective",
+    "inputs": "inputs input children arguments",
+    "parent": "parent parentgate parentid parentname",
+    "child": "child childid childname",
+    "k": "k vote votenumber minimum",
+    "probability": "probability prob p q unavailability value failureprobability",
+    "rate": "rate failurerate lambda λ",
+    "mttr": "mttr repairtime",
+    "test_interval": "testinterval inspectioninterval",
+    "mission_time": "missiontime exposuretime",
+    "frequency": "frequency freq",
+    "label": "label description desc",
+    "top": "top",
+}
+_FIELD_OF = {
+    heading: field for field, headings in _HEADINGS.items() for heading in headings.split()
+}
+
+
+class Cell(NamedTuple):
+    value: Any  # text, or a number from a workbook
+    place: str  # as in B7
+    source: ftx.Source
+
+    @property
+    def text(self) -> str:
+        whole = isinstance(self.value, float) and self.value.is_integer()
+        return str(int(self.value) if whole else self.value)
+
+    def fault(self, message: str) -> ftx.ModelError:
+        return ftx.ModelError(ftx.Diagnostic(f"cell {self.place}: {message}", self.source))
+
+
+Record = dict[str, list[Cell]]
+Grid = list[tuple[int, Sequence[Any]]]  # each row with its line
+
+
+def _letters(column: int) -> str:
+    return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
+
+
+def _key(heading: Any) -> str:
+    return re.sub(r"[\W_]", "", str(heading).casefold())
+
+
+def _field(heading: Any, columns: Mapping[str, str]) -> str | None:
+    key = _key(heading)
+    return (
+        columns.get(key)
+        or _FIELD_OF.get(key)
+        or ("inputs" if re.fullmatch(r"input\d+", key) else None)
+    )
+
+
+def _header(grid: Grid, columns: Mapping[str, str]) -> tuple[int, int]:
+    """The place of the row with the most known headings, and their number."""
+
+    def known(row: Sequence[Any]) -> int:
+        fields = {_field(cell, columns) for cell in row if cell} - {None}
+        return len(fields) if fields & {"name", "child", "parent"} else 0
+
+    counts = [known(row) for _, row in grid[:_TITLE_ROWS]] or [0]
+    return counts.index(max(counts)), max(counts)
+
+
+def _csv(file: ftx.InputFile, columns: Mapping[str, str]) -> Grid:
+    text = file.text()
+
+    def parsed(delimiter: str, strict: bool) -> Grid:
+        reader = csv.reader(
+            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+        )
+        try:
+            return [
+                (
+                    reader.line_num,
+                    [re.sub(r"^'(?=[\s\x00-\x1f]*[=+\-@']|\s)", "", c.strip()) for c in row],
+                )
+                for row in reader
+            ]
+        except csv.Error as error:
+            raise ftx.ModelError(
+                ftx.Diagnostic(f"this is not valid CSV: {error}", file.at(reader.line_num))
+            ) from None
+
+    return parsed(max(",;\t|", key=lambda mark: _header(parsed(mark, False), columns)[1]), True)
+
+
+def _workbook(file: ftx.InputFile) -> Iterator[tuple[str, Grid]]:
+    import openpyxl
+
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.data)) as archive, warnings.catch_warnings():
+            if sum(item.file_size for item in archive.infolist()) > MOST_UNZIPPED:
+                raise ValueError("it holds more than 1 GB")
+            warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
+            values, formulas = (
+                openpyxl.load_workbook(io.BytesIO(file.data), data_only=only)
+                for only in (True, False)
+            )
+    except Exception as error:  # openpyxl lets through whatever its parsers raise
+        raise ftx.ModelError(
+            ftx.Diagnostic(f"cannot read the workbook: {error}", file.at())
+        ) from None
+    for sheet in values.worksheets:
+        grid: Grid = []
+        for number, row in enumerate(sheet.iter_rows(), 1):
+            for cell in row:
+                if cell.data_type == "e" or (
+                    cell.value is None
+                    and cell.data_type == "n"
+                    and formulas[sheet.title][cell.coordinate].data_type == "f"
+                ):
+                    message = (
+                        f"cell {sheet.title}!{cell.coordinate} is a formula with no value; "
+                        "recalculate and save the workbook"
+                    )
+                    raise ftx.ModelError(ftx.Diagnostic(message, file.at(number)))
+            grid.append(
+                (number, [c.value.strip() if isinstance(c.value, str) else c.value for c in row])
+            )
+        yield f"{sheet.title}!", grid
+
+
+def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> Iterator[Record]:
+    columns = {_key(heading): field for heading, field in given.items()}
+    sheets = (
+        list(_workbook(file)) if file.data.startswith(b"PK\3\4") else [("", _csv(file, columns))]
+    )
+    advice = "name its columns, as in --option table.columns=name=Tag,probability=Q"
+    if all(_header(grid, columns)[1] < 2 for _, grid in sheets):
+        raise ftx.ModelError(
+            ftx.Diagnostic(f"no row has a name and another known heading; {advice}", file.at(1))
+        )
+    for sheet, grid in sheets:
+        start, known = _header(grid, columns)
+        if known < 2:
+            if any(any(row) for _, row in grid):
+                draft.warn(
+                    f"the sheet {sheet[:-1]!r} has no known headings, and is not read", file.at()
+                )
+            continue
+        line, headings = grid[start]
+        mapped = {columns[_key(h)] for h in headings if _key(h) in columns}
+        fields = [
+            None
+            if not h or (_key(h) not in columns and _field(h, {}) in mapped)
+            else _field(h, columns)
+            for h in headings
+        ]
+        for field in set(fields) - {None, "inputs", "ignore"}:
+            if fields.count(field) > 1:
+                raise ftx.ModelError(
+                    ftx.Diagnostic(f"two columns could be the {field}; {advice}", file.at(line))
+                )
+        if ignored := [
+            str(h) for h, field in zip(headings, fields, strict=True) if h and field is None
+        ]:
+            draft.warn(f"these columns are not read: {', '.join(ignored)}", file.at(line))
+        for line, row in grid[start + 1 :]:
+            record: Record = {}
+            for i, value in enumerate(row):
+                cell = Cell(value, f"{sheet}{_letters(i)}{line}", file.at(line))
+                if value is None or value == "":
+                    continue
+                if i >= len(headings) or not headings[i]:
+                    raise cell.fault(
+                        f"{cell.text!r} is under no heading; is a decimal comma not in quotes?"
+                    )
+                if (field := fields[i]) and field != "ignore":
+                    record.setdefault(field, []).append(cell)
+            yield from [record] * bool(record)

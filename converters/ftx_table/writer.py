@@ -1,0 +1,97 @@
+"""Writes one row for each gate and event, with each input in a cell of its own."""
+
+from __future__ import annotations
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import Any
+
+import ftx
+
+_COLUMNS = (
+    "name",
+    "type",
+    "top",
+    "label",
+    "probability",
+    "rate",
+    "mttr",
+    "frequency",
+    "mission time",
+)
+
+
+def write(model: ftx.Model, conversion: ftx.Conversion, workbook: bool) -> bytes:
+    rows = list(_rows(model, conversion))
+    widest = max((len(row.get("inputs", ())) for row in rows), default=0)
+    columns = [
+        c
+        for c in _COLUMNS
+        if c in ("name", "type") or any(row.get(c) not in (None, "") for row in rows)
+    ]
+    table: list[list[Any]] = [[*columns, *(f"input {i + 1}" for i in range(widest))]]
+    table += [[*(row.get(column) for column in columns), *row.get("inputs", ())] for row in rows]
+    if workbook:
+        return _workbook(table)
+    stream = io.StringIO()
+    csv.writer(stream).writerows(
+        [ftx.as_cell(c) if isinstance(c, str) else c for c in row] for row in table
+    )
+    return stream.getvalue().encode("utf-8-sig")  # the mark is what makes Excel read UTF-8
+
+
+def _workbook(table: list[list[Any]]) -> bytes:
+    import openpyxl
+    from openpyxl.utils.exceptions import IllegalCharacterError
+
+    book, stream = openpyxl.Workbook(), io.BytesIO()
+    sheet = book.worksheets[0]
+    sheet.title, sheet.freeze_panes = "model", "B2"
+    for number, row in enumerate(table, 1):
+        for column, value in enumerate(row, 1):
+            try:
+                cell = sheet.cell(number, column, value)
+            except IllegalCharacterError:
+                raise ftx.FtxError(
+                    f"a workbook cannot hold the control character in {value!r}"
+                ) from None
+            if isinstance(value, str):
+                cell.data_type = "s"  # or a leading = would make it a formula
+    book.save(stream)
+    return stream.getvalue()
+
+
+def _rows(model: ftx.Model, conversion: ftx.Conversion) -> Iterator[dict[str, Any]]:
+    def notes(name: str) -> dict[str, Any]:
+        label = model.events[name].label if name in model.events else ""
+        return {"name": name, "label": label, "top": "yes" * (name in model.tops)}
+
+    gates = ftx.flat_gates(model, conversion, negate="nothing")
+    constants: dict[bool, str] = {}
+    for name, (minimum, inputs) in gates.items():
+        kind = "or" if minimum == 1 else "and" if minimum == len(inputs) else f"atleast {minimum}"
+        for part in (part for part, _ in inputs if isinstance(part, bool)):
+            constants[part] = f"always {str(part).lower()}"
+            while constants[part] in model.events:
+                constants[part] += "'"
+        names = [constants[part] if isinstance(part, bool) else part for part, _ in inputs]
+        yield {**notes(name), "type": "not" if inputs[0][1] else kind, "inputs": names}
+    states = {name: state for state, name in constants.items()} | {
+        n: e.state for n, e in model.house_events.items()
+    }
+    yield from (
+        {**notes(name), "type": "house", "probability": int(state)}
+        for name, state in states.items()
+    )
+    dynamics, now = ftx.Dynamics(model, []), ftx.Evaluator(model, model.default_time)
+    for name, event in model.basic_events.items():
+        life = dynamics.lifetime(event.probability)
+        if life.law == "exponential" and not life.initial and event.frequency is None:
+            data = {"rate": life.rate, "mttr": 1 / life.repair_rate if life.repair_rate else None}
+        else:
+            fields = ("probability", "frequency", "mttr")
+            data = {f: now.value(datum) for f in fields if (datum := getattr(event, f)) is not None}
+        yield {**notes(name), "type": "event", **data}
+    if model.mission_time is not None:
+        yield {"name": "(mission)", "type": "mission time", "mission time": model.mission_time}

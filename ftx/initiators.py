@@ -1,0 +1,175 @@
+"""Tops over initiators: events that have a frequency, and no probability.
+
+An initiator lasts no time, so no two coincide. A top's frequency is the sum, over the initiators,
+of each one's frequency times the probability that it brings the top about.
+"""
+
+from __future__ import annotations
+
+import heapq
+import math
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
+from typing import Any
+
+from ftx.diagnostics import Diagnostic
+from ftx.model.couplings import Coupling
+from ftx.model.elements import BasicEvent, Event, Gate, HouseEvent, Parameter
+from ftx.model.evaluation import Evaluator
+from ftx.model.features import RAM_FEATURES
+from ftx.model.flavours import Flavours
+from ftx.model.formulas import Reference
+from ftx.model.model import Model
+from ftx.quantities import Quantity, combined, holding, weighted_sum
+from ftx.request import Request
+from ftx.results import CutSet, CutSets, Importance, Result
+from ftx.sequences import frequency_of
+
+_CONVENTION = (
+    "the frequency is that at which an initiator brings the top about, "
+    "and a probability is that of its holding with none"
+)
+
+
+def initiators_under(model: Model, target: str, request: Request) -> list[BasicEvent]:
+    """None, if the top has other rates or needs values that only a gate-by-gate solution gives."""
+    if (
+        "demand" not in model.features
+        or request.gates
+        or request.measure != "state"
+        or request.mttf
+    ):
+        return []
+    part = model.subtree([target])
+    rated = [event for event in part.basic_events.values() if event.frequency is not None]
+    plain = (
+        part.features & RAM_FEATURES == {"demand"}
+        and "inhibit" not in part.features
+        and not part.couplings()
+    )
+    return rated if plain and all(event.is_demand for event in rated) else []
+
+
+def by_initiator(
+    model: Model,
+    request: Request,
+    starts: Sequence[BasicEvent],
+    solve: Callable[[Model, Request], Iterable[Result]],
+) -> Result:
+    [target] = request.targets
+    model = model.subtree([target])
+    flavours = Flavours(e for e in model.elements() if isinstance(e, Event | Parameter | Coupling))
+
+    def given(name: str | None) -> Any:
+        return flavours.under(
+            Reference(target), frozenset(HouseEvent(e.name, e.name == name) for e in starts)
+        )
+
+    def solved(name: str, formula: Any, rate: float) -> Result:
+        top = Gate(f"{target} (given {name})", formula)
+        cutoff = request.cutoff and min(request.cutoff / (rate or 1), 1.0)
+        asked = request.replace(
+            targets=(top.name,), cutoff=cutoff, frequency=False, average=False, sil=False
+        )
+        [result] = solve(model.replace(*flavours.copies.values(), top).subtree([top.name]), asked)
+        return result
+
+    rates = [frequency_of(event, event.frequency, model, request) for event in starts]
+    rest = solved("no initiator", given(None), 1.0)
+    parts = [
+        solved(e.name, given(e.name) & ~given(None), r.values[-1])
+        for e, r in zip(starts, rates, strict=True)
+    ]
+    shares = [
+        combined(
+            lambda p, f: p * f, [Quantity.of(part, "probability") or rate, rate], request.sampling
+        )
+        for part, rate in zip(parts, rates, strict=True)
+    ]
+    frequency = weighted_sum(shares, [1.0] * len(shares), request.sampling)
+    probability = Quantity.of(rest, "probability")
+    result = holding(
+        rest,
+        request.times,
+        probability if probability and any(probability.values) else None,
+        frequency,
+    )
+    weighted = [
+        (e.name, rate.values[-1], part) for e, rate, part in zip(starts, rates, parts, strict=True)
+    ]
+    every = [rest, *parts]
+    conventions = {k: v for part in every for k, v in part.conventions.items() if k != "truncation"}
+    if "truncation" in rest.conventions:
+        conventions["truncation"] = rest.conventions["truncation"]
+    warnings = [warning for part in every for warning in part.warnings]
+    if starts[1:] and not result.frequency:
+        warnings.append(
+            Diagnostic(f"no single initiator brings {target!r} about, and two never coincide")
+        )
+    return result.replace(
+        target=target,
+        solver=", ".join(dict.fromkeys(part.solver for part in every)),
+        conventions={**conventions, "initiators": _CONVENTION},
+        warnings=tuple(warnings),
+        cut_sets=rest.cut_sets and _cut_sets(rest.cut_sets, weighted, request),
+        approximations=rest.approximations
+        and {
+            k: sum(rate * (p.approximations or {})[k] for _, rate, p in weighted)
+            for k in rest.approximations
+        },
+        importance=_importance(model, weighted, request.time) if request.importance else None,
+    )
+
+
+Weighted = Sequence[tuple[str, float, Result]]
+
+
+def _led_by(name: str, rate: float, sets: Iterable[CutSet]) -> Iterator[CutSet]:
+    return (c._replace(events=(name, *c.events), probability=rate * c.probability) for c in sets)
+
+
+def _all_sets(rest: CutSets, families: Sequence[tuple[str, float, CutSets]]) -> Iterator[CutSet]:
+    yield from rest
+    for family in families:
+        yield from _led_by(*family)
+
+
+def _cut_sets(rest: CutSets, weighted: Weighted, request: Request) -> CutSets:
+    families = [
+        (name, rate, p.cut_sets)
+        for name, rate, p in weighted
+        if p.cut_sets and rate >= (request.cutoff or 0)
+    ]
+    orders, listed = Counter(rest.by_order), list(rest.listed)
+    for name, rate, family in families:
+        orders.update({order + 1: number for order, number in family.by_order.items()})
+        listed += _led_by(name, rate, family.listed)
+    return CutSets(
+        count=orders.total(),
+        by_order=dict(sorted(orders.items())),
+        listed=heapq.nlargest(request.cut_sets or 0, listed, key=lambda c: c.probability),
+        iterate=partial(_all_sets, rest, families),
+    )
+
+
+def _importance(model: Model, weighted: Weighted, time: float) -> dict[str, Importance]:
+    """For the frequency. Each measure is linear in the parts, or a ratio of two that are."""
+    whole = sum(rate * (part.probability or 0) for _, rate, part in weighted)
+    names = dict.fromkeys(name for _, _, part in weighted for name in part.importance or ())
+    found = {}
+    for name, (p, q) in (
+        Evaluator(model, time).probabilities(n for n in names if n in model.basic_events).items()
+    ):
+        if_true = if_false = birnbaum = in_cut_sets = 0.0
+        for _, rate, part in weighted:
+            top, own = part.probability or 0.0, (part.importance or {})[name]
+            birnbaum += rate * own.birnbaum
+            if_true += rate * (top * own.raw if top else q * own.birnbaum)
+            if_false += rate * (top / own.rrw if top else -p * own.birnbaum)
+            in_cut_sets += rate * top * (own.fussell_vesely or 0) if top else 0.0
+        share = None if own.fussell_vesely is None else in_cut_sets / whole if whole else math.nan
+        found[name] = Importance.of(whole, p, if_true, if_false, birnbaum)._replace(
+            fussell_vesely=share
+        )
+    return found

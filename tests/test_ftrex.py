@@ -1,0 +1,116 @@
+"""FTREX files, and tops over initiators."""
+
+import re
+
+import pytest
+from lxml import etree
+
+import ftx
+
+pytestmark = pytest.mark.filterwarnings("ignore::ftx.FtxWarning")
+TEXT = """**CHAR32
+SEQ * START SYS -OK
+START + TRIP LOOP
+SYS 2 A B
+         LOOP
+OK * B C
+ANY + C SEQ
+ENDTREE
+PROCESS SEQ ANY
+IMPORT
+         2.700000E+01 TRIP I
+         5.000000E-03 LOOP I
+         1.000000E-01 A
+         2.000000E-01 B
+         5.000000E-01 C
+*XEQ
+"""
+GIVEN_TRIP, GIVEN_LOOP = 0.02 * 0.5, 0.1 * 0.8 + 0.2 * 0.5
+
+
+def test_a_gate_under_initiators_has_a_frequency():
+    sequence, mixed = ftx.analyze(ftx.loads(TEXT), cut_sets=9, importance=True)
+    frequency = 27 * GIVEN_TRIP + 5e-3 * GIVEN_LOOP
+    assert (sequence.probability, sequence.frequency, sequence.exact) == (
+        None,
+        pytest.approx(frequency),
+        True,
+    )
+    assert [(c.events, c.probability) for c in sequence.cut_sets.listed] == [
+        (("TRIP", "A", "B"), pytest.approx(0.54)),
+        (("LOOP", "B"), pytest.approx(1e-3)),
+        (("LOOP", "A"), pytest.approx(5e-4)),
+    ]
+    failed, sound = (
+        ftx.analyze(ftx.loads(TEXT), top="SEQ", set={"A": p}).frequency for p in (1, 0)
+    )
+    measures = sequence.importance["A"]
+    assert (measures.birnbaum, measures.raw, measures.rrw) == pytest.approx(
+        (failed - sound, failed / frequency, frequency / sound)
+    )
+    assert (mixed.probability, mixed.frequency) == pytest.approx(
+        (0.5, 0.5 * (27 * 0.02 + 5e-3 * 0.28))
+    )
+
+
+def test_the_cutoff_is_on_frequency():
+    assert ftx.analyze(ftx.loads(TEXT), top="SEQ", cutoff=7e-4).cut_sets.count == 2
+
+
+@pytest.mark.parametrize("row", ["", "         -1.0 C\n"])
+def test_an_event_with_no_value_is_never_defaulted(row):
+    model = ftx.loads(TEXT.replace("         5.000000E-01 C\n", row))
+    assert "'C' has no value" in model.warnings[0].message
+    with pytest.raises(ftx.ModelError, match="--set C="):
+        ftx.analyze(model)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "line"),
+    [
+        ("OK * B", "OK & B", 6),
+        ("SYS 2", "SYS 4", 4),
+        ("1.000000E-01 A", "A 0.1", 13),
+        ("2.000000E-01", "2", 14),
+    ],
+)
+def test_errors_have_their_line(old, new, line):
+    with pytest.raises(ftx.ModelError, match=f"<text>:{line}: "):
+        ftx.loads(TEXT.replace(old, new))
+
+
+def against_ftrex(shared, stem, gates, **arguments):
+    model = ftx.load(shared / f"corpus/ftrex/{stem}-MFT.ftp")
+    if arguments.pop("without_common_causes", False):
+        model = model.with_values(
+            {name: 0 for name in model.basic_events if re.search(r"_\d_\d", name)}
+        )
+    analysis = ftx.analyze(
+        model,
+        top=gates,
+        cutoff=1e-10,
+        approximations=True,
+        solver="cutoff",
+        options={"cutoff.work": 1},
+    )
+    for result in analysis:
+        run = etree.parse(shared / f"corpus/ftrex/{stem}.qnt").find(
+            f".//Run[@Gate='{result.target}']"
+        )
+        yield (
+            result.cut_sets.count / int(run.get("NumCutsets")),
+            result.approximations["min_cut_upper_bound"] / float(run.get("SeqProb")),
+        )
+
+
+def test_real_sequences_have_ftrexs_cut_sets(shared):
+    assert list(against_ftrex(shared, "CRW", ["RW-AE"])) == [(1, pytest.approx(1, rel=1e-3))]
+    assert (
+        list(against_ftrex(shared, "HTS", ["HTS-AG", "HTS-AH", "HTS-AI", "HTS-AJ"]))
+        == [(1, pytest.approx(1, rel=1e-6))] * 4
+    )
+
+
+def test_ftrexs_other_runs_lack_the_exports_common_causes(shared):
+    found = against_ftrex(shared, "CRW", ["RW-AB", "RW-AC"], without_common_causes=True)
+    assert list(found) == [(pytest.approx(1, rel=0.1), pytest.approx(1, rel=2e-3))] * 2
