@@ -28,7 +28,8 @@ from ftx.sequences import frequency_of
 
 _CONVENTION = (
     "the frequency is that at which an initiator brings the top about, "
-    "and a probability is that of its holding with none"
+    "and a probability is that of its holding with none; "
+    "approximations and importance are for the frequency, as is a cut set with an initiator"
 )
 
 
@@ -40,6 +41,8 @@ def initiators_under(model: Model, target: str, request: Request) -> list[BasicE
         or request.measure != "state"
         or request.mttf
     ):
+        return []
+    if not any(getattr(event, "is_demand", False) for event in model.bottom_up([target])):
         return []
     part = model.subtree([target])
     rated = [event for event in part.basic_events.values() if event.frequency is not None]

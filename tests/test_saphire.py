@@ -154,3 +154,10 @@ def test_a_broken_jsinp_says_where():
     document["saphiresolveinput"]["faulttreelist"][0]["gatelist"][0]["eventinput"] = [77]
     with pytest.raises(ftx.ModelError, match="in the fault tree 'T': 77 is missing"):
         ftx.loads(json.dumps(document))
+
+
+def test_a_missing_tree_and_a_misspelt_model_type_are_reported(project):
+    with pytest.raises(ftx.ModelError, match="did you mean 'SEISMIC'"):
+        ftx.load(project, options={"saphire.model_type": "seismc"})
+    (project / "_Subs/.FTL").write_text(FILES["FTL"].partition("P, POWER")[0])
+    assert any("transfer 'POWER' has no logic" in w.message for w in ftx.load(project).warnings)

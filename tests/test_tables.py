@@ -57,6 +57,7 @@ def test_a_column_map():
         ("0.001", "0,001", "E7: '001' is under no heading"),
         ("0.001", "low", "D7: 'low' is not a number"),
         ("basic", "basik", "B7: .*did you mean 'basic'"),
+        ("valve,basic,,0.001", "top,or,a b,", "C7: the inputs of 'top' is 'vote valve' in cell C2"),
         ("2/3", "2/4", "B3: .*has 3 inputs"),
         ("valve,basic", "a,basic", "D7: the probability of 'a' is '0.1' in cell D4"),
     ],
@@ -120,3 +121,27 @@ def test_names_stay_text(tmp_path):
     assert "\n'=1+1,event,,'=A1" in (tmp_path / "m.csv").read_text()
     cells = [c for row in openpyxl.load_workbook(tmp_path / "m.xlsx").active for c in row]
     assert {c.data_type for c in cells if str(c.value).startswith("=")} == {"s"}
+
+
+def test_data_laid_over_an_initiator(tmp_path):
+    model, data = tmp_path / "m.ftp", tmp_path / "d.csv"
+    model.write_text("TOP * IE A\nENDTREE\nIMPORT\n -1 IE I\n 0.1 A\n")
+    with pytest.raises(ftx.ModelError, match="has no value"):
+        ftx.analyze(ftx.load(model))
+    data.write_text("name,prob,mttr\nie,0.5,\nA,,5\n")
+    result = ftx.analyze(ftx.load(model, data))
+    assert (result.probability, result.frequency) == (None, 0.05)
+    data.write_text("name,rate\nIE,0.5\n")
+    with pytest.raises(ftx.ModelError, match="must be a plain frequency"):
+        ftx.load(model, data)
+
+
+def test_nothing_is_taken_for_what_it_is_not():
+    assert (
+        "not read: probability %"
+        in read(CLEAN.replace("probability", "probability %")).warnings[0].message
+    )
+    assert read("name,type,probability\nIE,initiator,0.5\n").events["IE"].is_demand
+    for column, message in (("k", "has a k of 2"), ("top", "yes or no")):
+        with pytest.raises(ftx.ModelError, match=message):
+            read(f"name,type,inputs,{column}\nT,or,A B C,2\n")

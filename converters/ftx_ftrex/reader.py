@@ -103,6 +103,9 @@ class _Reader:
         details = self._details(words[1], source)
         if words[1] in gates:
             self._draft.warn(f"{name!r} is a gate, so its value is ignored", source)
+        elif value == -1 and kind.upper() == "I":
+            unset = ftx.Parameter(f"{name}.frequency", ftx.UNSET, source=source)
+            self._draft.add(unset, ftx.BasicEvent(name, frequency=unset.name, **details))
         elif value == -1:  # how CAFTA marks an event with no value
             self._valueless(name, details)
         elif kind.upper() == "I":

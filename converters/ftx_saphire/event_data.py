@@ -20,6 +20,11 @@ class EventData:
         self._classes: dict[Any, ftx.Parameter] = {}
         self._notes: dict[str, list[tuple[str, ftx.Source]]] = {}
         self.rows: dict[str, Row] = {}
+        types = {row.fields(15)[14].upper() for row in project.rows("BEI")}
+        if model_type not in {"RANDOM", *types}:
+            draft.error(
+                f"no event has the model type {model_type!r}{ftx.did_you_mean(model_type, types)}"
+            )
         for row in project.rows("BEI"):
             name, wanted = project.name(row.fields(1)[0]), row.fields(15)[14].upper() == model_type
             if name not in self.rows or (
@@ -52,7 +57,7 @@ class EventData:
         except ValueError:
             return None
 
-    def event(self, name: str, label: str) -> ftx.Event:
+    def event(self, name: str, label: str, in_logic: bool = True) -> ftx.Event:
         row, kind = self.rows[name], self.field(name, 2)
         details: ftx.Details = {"label": label, "source": row.source}
         if kind in ("T", "F"):
@@ -70,6 +75,10 @@ class EventData:
             )
         elif kind == "N" and datum is not None:
             return ftx.BasicEvent(name, frequency=datum, **details)
+        elif starts and in_logic:
+            self._note(
+                "are initiators but not of type N, and are taken as probabilities", name, row
+            )
         return ftx.BasicEvent(name, datum, **details)
 
     def _datum(self, name: str, kind: str, row: Row) -> Any:

@@ -33,6 +33,7 @@ class _Reader:
             self._descriptions("BED") | self._descriptions("GTD") | self._descriptions("FTD")
         )
         self._gates: dict[str, ftx.Gate] = {}
+        self._transfers: dict[str, ftx.Source] = {}
         self._used: dict[str, ftx.Source] = {}
 
     def _descriptions(self, kind: str) -> dict[str, str]:
@@ -48,6 +49,9 @@ class _Reader:
             for s in sections
             if s.keys[1:] and (name := project.name(s.keys[1])) in self._gates
         ]
+        for name in (name for name in self._transfers if name not in self._gates):
+            message = f"the transfer {name!r} has no logic here, so it is taken as a single event"
+            self._draft.warn(message, self._transfers[name])
         starts, sequences = self._sequences()
         for name, found in sequences.items():
             self._used |= {
@@ -86,6 +90,8 @@ class _Reader:
                 rows[-1][1].extend(words[2:])
             elif words[1:2] != ["TRAN"] or words[2:3] not in ([], words[:1]):
                 rows.append((row.source, words))
+            else:
+                self._transfers.setdefault(self._project.name(words[0]), row.source)
         for source, (word, *rest) in rows:
             name = self._project.name(word)
             try:
@@ -115,6 +121,10 @@ class _Reader:
             self._used.setdefault(name, source)
             use: Any = CONSTANTS[name] if name in CONSTANTS else ftx.Reference(name, source)
             inputs.append(ftx.Formula("not", [use]) if word.startswith("/") else use)
+        if words[1:] and not inputs:
+            raise ftx.ModelError(
+                "all its inputs are set to be ignored; take it out of the gates above"
+            )
         if kind == "TBL":
             self._draft.warn("a table of events is read as an OR", source)
         if kind in ("AND", "OR", "NAND", "NOR", "TBL", "TRAN"):
@@ -188,7 +198,7 @@ class _Reader:
         for tree, found in sequences.items():
             event, source = starts[tree]
             name = event if events.count(event) == 1 else f"{event} ({tree})"
-            start: Any = data.event(event, "") if event in data.rows else None
+            start: Any = data.event(event, "", in_logic=False) if event in data.rows else None
             frequency = next(iter(start.terms()), None) if start is not None else None
             self._draft.add(
                 maker.tree(

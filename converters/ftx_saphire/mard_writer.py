@@ -134,6 +134,11 @@ class _Writer:
         if not isinstance(event, ftx.BasicEvent):
             value = float(getattr(event, "state", False))
             kind = "T" if value else "F"
+        elif not event.terms():
+            return (
+                f"{self._word[event.name]}, 1, , , {'------E----, ' * 5}, , ------E----, "
+                "------E----"
+            )
         elif event.is_demand and event.frequency is not None:
             kind, value = "N", now.value(event.frequency)
         else:

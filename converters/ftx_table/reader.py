@@ -25,12 +25,18 @@ def _kind(cell: Cell) -> str:
     return re.sub(r"[\s_-]|gate$", "", cell.text.casefold())
 
 
+def _texts(cells: Sequence[Cell]) -> list[str]:
+    return [cell.text.casefold() for cell in cells]
+
+
 class _Reader:
     def __init__(self, rows: list[Record], draft: ftx.Draft) -> None:
         self._rows, self._draft = rows, draft
         self._nodes: dict[str, Record] = {}
-        texts = [cell.text for row in rows for field in _NUMBERS for cell in row.get(field, ())]
-        self._commas = any("," in text and not _THOUSANDS.fullmatch(text) for text in texts)
+        cells = [cell for row in rows for field in _NUMBERS for cell in row.get(field, ())]
+        self._with_commas = {
+            c.source.file for c in cells if "," in c.text and not _THOUSANDS.fullmatch(c.text)
+        }
         defined = [cell.text for row in rows for cell in row.get("name", ())]
         self._names = set(defined)
         self._folded = {name.casefold(): name for name in reversed(defined)}
@@ -44,7 +50,7 @@ class _Reader:
         if (
             isinstance(cell.value, str)
             and _THOUSANDS.fullmatch(text)
-            and ("," in text) != self._commas
+            and ("," in text) != (cell.source.file in self._with_commas)
         ):
             raise cell.fault(
                 f"{text!r} could have a decimal mark or a thousands mark; write it without "
@@ -60,14 +66,13 @@ class _Reader:
     def _merge(self, cell: Cell, fields: Record) -> None:
         node = self._nodes.setdefault(self._name(cell.text), {"name": [cell]})
         for field, cells in fields.items():
-            if field == "inputs":
+            if field == "inputs" and (field not in node or isinstance(cells[0].value, tuple)):
                 node.setdefault(field, []).extend(cells)
-            elif (old := node.setdefault(field, cells)[0]).text.casefold() != cells[
-                0
-            ].text.casefold():
-                raise cells[0].fault(
-                    f"the {field} of {cell.text!r} is {old.text!r} in cell {old.place}"
+            elif _texts(old := node.setdefault(field, cells)) != _texts(cells):
+                where = f"cell {old[0].place}" + f" of {old[0].source.file}" * (
+                    old[0].source.file != cell.source.file
                 )
+                raise cells[0].fault(f"the {field} of {cell.text!r} is {old[0].text!r} in {where}")
 
     def _gather(self, row: Record) -> None:
         [parent], [own] = row.pop("parent", [None]), row.pop("name", [None])
@@ -110,7 +115,10 @@ class _Reader:
             "source": node["name"][0].source,
             "label": node["label"][0].text if "label" in node else "",
         }
-        if "top" in node and node["top"][0].text.casefold() not in ("no", "false", "0"):
+        [top] = _texts(node.get("top", ())) or ["no"]
+        if top not in ("no", "n", "false", "0"):
+            if top not in ("yes", "y", "true", "1", "x"):
+                raise node["top"][0].fault(f"expected yes or no, not {top!r}")
             self._draft.describe(tops=[name])
         if kind == "missiontime" and "mission_time" in node:
             self._draft.describe(cell.source, mission_time=self._number(node["mission_time"][0]))
@@ -157,6 +165,12 @@ class _Reader:
                 f"a row with inputs needs the type {', '.join(_GATES)} or a vote such as 2/3"
             )
         try:
+            if (
+                vote is None
+                and "k" in node
+                and node["k"][0].text not in ("0", "1" if kind == "or" else str(len(inputs)))
+            ):
+                raise ValueError(f"it is {cell.text}, but has a k of {node['k'][0].text}")
             if vote is None:
                 return ftx.Formula(kind, inputs)
             if vote[3] and int(vote[3]) != len(inputs):
@@ -170,6 +184,15 @@ class _Reader:
     def _data(self, node: Record) -> dict[str, Any]:
         data = {field: self._number(node[field][0]) for field in _NUMBERS if field in node}
         cell = node[next(iter(data), "name")][0]
+        if "type" in node and _kind(node["type"][0]) == "initiator":
+            if len(data) != 1 or not data.keys() <= {"probability", "rate", "frequency"}:
+                raise cell.fault("an initiator has one number, its frequency")
+            return {"frequency": data.popitem()[1]}
+        if data.keys() >= {"test_interval", "mission_time"}:
+            self._draft.warn(
+                f"cell {cell.place}: beside a test interval, the mission time has no effect",
+                cell.source,
+            )
         if "rate" not in data:
             if unused := data.keys() - {"probability", "frequency", "mttr"}:
                 self._draft.warn(

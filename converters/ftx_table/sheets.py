@@ -58,7 +58,7 @@ def _letters(column: int) -> str:
 
 
 def _key(heading: Any) -> str:
-    return re.sub(r"[\W_]", "", str(heading).casefold())
+    return re.sub(r"[^\w%]|_", "", str(heading).casefold())  # a % changes what a column means
 
 
 def _field(heading: Any, columns: Mapping[str, str]) -> str | None:

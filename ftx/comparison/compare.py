@@ -22,7 +22,7 @@ from ftx.diagnostics import Diagnostic, FtxError, LimitError
 from ftx.initiators import initiators_under
 from ftx.lowering import lower
 from ftx.model.elements import Gate
-from ftx.model.features import DYNAMIC_FEATURES, FEATURES, RAM_FEATURES
+from ftx.model.features import DYNAMIC_FEATURES, FEATURES, RAM_FEATURES, features_of
 from ftx.model.formulas import Formula
 from ftx.model.model import Model
 from ftx.model.plant import Plant
@@ -92,8 +92,14 @@ def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Compa
     # A model of data alone has no tops, and then all of its events count.
     scope = tops if a.tops or b.tops else [list(model.events) for model in models]
     changes += changed_data(models[0], scope[0], models[1], scope[1])
+    above_ram: set[str] = set()
+    for event in a.bottom_up() if a.features & RAM_FEATURES else ():
+        if RAM_FEATURES.intersection(features_of(event)) or above_ram.intersection(
+            a.inputs(event.name)
+        ):
+            above_ram.add(event.name)
     for top, (in_a, in_b) in zip(found, pairs, strict=True):
-        if top.same_function and not changes and in_a in a.tops:
+        if top.same_function and not changes and in_a in a.tops and in_a in above_ram:
             changes += _changed_gate_by_gate(a, in_a, b, in_b, options)
     warnings: list[Diagnostic] = []
     for i, (top, (in_a, in_b)) in enumerate(zip(found, pairs, strict=True)):
@@ -109,8 +115,6 @@ def _changed_gate_by_gate(
     a: Model, top_a: str, b: Model, top_b: str, options: Options
 ) -> Iterator[Change]:
     """Solved gate by gate, two trees of one function can still give different numbers."""
-    if not (a.features & RAM_FEATURES and a.subtree([top_a]).features & RAM_FEATURES):
-        return
     request = Request(targets=(top_a,), times=(a.default_time,), options=options)
     if initiators_under(a, top_a, request):  # those are solved exactly
         return

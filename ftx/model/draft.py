@@ -4,23 +4,21 @@ from __future__ import annotations
 
 from typing import Any, Unpack
 
-from ftx.diagnostics import Diagnostic, ModelError, Source, did_you_mean, in_file_order
+from ftx.diagnostics import Diagnostic, ModelError, Source, in_file_order
 from ftx.model.assembly import key_of
 from ftx.model.elements import (
     Attribute,
     BasicEvent,
     Element,
     Event,
-    Gate,
     HouseEvent,
     Parameter,
     as_attributes,
 )
 from ftx.model.event_trees import EventPath, EventTree, Rule
 from ftx.model.expressions import TIME
-from ftx.model.formulas import Reference
 from ftx.model.model import Model, Settings
-from ftx.model.terms import leaves
+from ftx.model.overlays import overlaid
 
 
 class Draft:
@@ -48,54 +46,6 @@ class Draft:
     def overlay(self, event: BasicEvent | HouseEvent) -> None:
         """Add a definition, or lay its data and its label over the one that another file has."""
         self._overlays.append(event)
-
-    def _overlaid(self, warnings: list[Diagnostic]) -> list[Element]:
-        elements = list(self.elements)
-        places = (
-            {key_of(element): i for i, element in enumerate(elements)} if self._overlays else {}
-        )
-        named = (
-            {
-                leaf.name
-                for e in elements
-                for term in e.terms()
-                for leaf in leaves(term)
-                if isinstance(leaf, Reference)
-            }
-            if self._overlays
-            else set()
-        )
-        for new in self._overlays:
-            if (place := places.get(key_of(new))) is None:
-                elements.append(new)
-                if named and new.name not in named:
-                    hint = did_you_mean(new.name, named) if len(warnings) < 25 else ""
-                    warnings.append(Diagnostic(f"nothing uses {new.name!r}{hint}", new.source))
-                continue
-            old: Any = elements[place]
-            changes: dict[str, Any] = {"label": new.label or old.label}
-            if isinstance(new, HouseEvent) and not isinstance(old, Gate):
-                changes |= (
-                    {"state": new.state}
-                    if isinstance(old, HouseEvent)
-                    else {"probability": float(new.state)}
-                )
-            elif new.terms() and isinstance(old, BasicEvent) and isinstance(new, BasicEvent):
-                changes |= {
-                    field: getattr(new, field) for field in ("probability", "frequency", "mttr")
-                } | {"source": new.source}
-                if old.is_demand and new.frequency is None:  # an initiator stays one
-                    changes |= {"frequency": new.probability, "probability": None}
-            elif isinstance(old, HouseEvent) and getattr(new, "probability", None) in (0, 1):
-                changes["state"] = bool(new.terms()[0])
-            elif new.terms() or isinstance(new, HouseEvent):
-                warnings.append(
-                    Diagnostic(
-                        f"{new.name!r} is a {old.kind}, so this value is ignored", new.source
-                    )
-                )
-            elements[place] = old.replace(**changes)
-        return elements
 
     def stand_in(self, kind: type[Element], name: str) -> None:
         """Take the place of a definition that had a fault, so that its users are not blamed too."""
@@ -156,7 +106,9 @@ class Draft:
     def build(self) -> Model:
         """The model, or a `ModelError` with the readers' faults and validation's together."""
         warnings = list(self.warnings)
-        elements = self._overlaid(warnings)
+        elements = list(self.elements)
+        if self._overlays:
+            elements = overlaid(elements, self._overlays, self.errors, warnings)
         defined = set(map(key_of, elements)) if self._assumed else set()
         for element, warning in self._assumed:
             if key_of(element) not in defined:

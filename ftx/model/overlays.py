@@ -1,0 +1,69 @@
+"""Event data from one file, laid over the definitions of another."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from ftx.diagnostics import Diagnostic, did_you_mean
+from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent
+from ftx.model.expressions import Operation
+from ftx.model.formulas import Reference
+from ftx.model.terms import leaves
+
+_MOST_SUGGESTIONS = 25  # each one scans every name
+
+
+def overlaid(
+    elements: list[Element],
+    overlays: Sequence[BasicEvent | HouseEvent],
+    errors: list[Diagnostic],
+    warnings: list[Diagnostic],
+) -> list[Element]:
+    """A name may differ in case, where only one event then fits."""
+    places = {e.name: i for i, e in enumerate(elements) if isinstance(e, Event)}
+    uses = (leaf for element in elements for term in element.terms() for leaf in leaves(term))
+    named = {leaf.name for leaf in uses if isinstance(leaf, Reference)}
+    alike: dict[str, list[str]] = {}
+    for name in {*places, *named}:
+        alike.setdefault(name.casefold(), []).append(name)
+    for new in overlays:
+        if len(names := alike.get(new.name.casefold(), [])) == 1:
+            new = new.replace(name=names[0])
+        if new.name not in places:
+            elements.append(new)
+            if named and new.name not in named:
+                hint = did_you_mean(new.name, named) if len(warnings) < _MOST_SUGGESTIONS else ""
+                warnings.append(Diagnostic(f"nothing uses {new.name!r}{hint}", new.source))
+            continue
+        old = elements[places[new.name]]
+        changes = _changes(old, new)
+        if changes is None and isinstance(old, Gate):
+            warnings.append(
+                Diagnostic(f"{new.name!r} is a gate, so this value is ignored", new.source)
+            )
+        elif changes is None:
+            wanted = "true or false" if isinstance(old, HouseEvent) else "a plain frequency"
+            errors.append(Diagnostic(f"the value of {new.name!r} must be {wanted}", new.source))
+        elements[places[new.name]] = old.replace(label=new.label or old.label, **changes or {})
+    return elements
+
+
+def _changes(old: Element, new: BasicEvent | HouseEvent) -> dict[str, Any] | None:
+    """`None` if the value does not suit the event."""
+    if isinstance(new, HouseEvent):
+        new = BasicEvent(new.name, float(new.state), source=new.source)
+    given = {
+        f: v for f in ("probability", "frequency", "mttr") if (v := getattr(new, f)) is not None
+    }
+    if not given:
+        return {}
+    if isinstance(old, HouseEvent) and new.probability in (0, 1):
+        return {"state": bool(new.probability)}
+    if not isinstance(old, BasicEvent) or (
+        old.is_demand and isinstance(new.probability, Operation)
+    ):
+        return None
+    if old.is_demand and "probability" in given:  # an initiator stays one
+        given.setdefault("frequency", given.pop("probability"))
+    return {**given, **({"probability": None} if new.is_demand else {}), "source": new.source}
