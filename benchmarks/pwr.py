@@ -25,7 +25,7 @@ print(json.dumps(found))
 def main() -> bool:
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
-        shutil.unpack_archive(shared() / "corpus/saphire/pwr-jsinp.tar.xz", folder, filter="data")
+        shutil.unpack_archive(shared() / "corpus/saphire/pwr-jsinp.tar.xz", folder)
         solved = run(sys.executable, "-c", SOLVE, folder)
     found = json.loads(solved.output or "")
     with open(shared() / "expected/pwr.csv") as stream:

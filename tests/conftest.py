@@ -3,6 +3,7 @@ import json
 import os
 import shutil
 import subprocess
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -99,5 +100,7 @@ def pwr(shared, tmp_path_factory):
     """A folder with the PWR model's exports, unpacked."""
     folder = tmp_path_factory.mktemp("pwr")
     for name in ("jsinp", "mard"):
-        shutil.unpack_archive(shared / f"corpus/saphire/pwr-{name}.tar.xz", folder, filter="data")
+        with tarfile.open(shared / f"corpus/saphire/pwr-{name}.tar.xz") as archive:
+            archive.extraction_filter = getattr(tarfile, "data_filter", None)  # from Python 3.11.4
+            archive.extractall(folder)
     return folder
