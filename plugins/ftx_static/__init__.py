@@ -110,7 +110,7 @@ def ftx_options() -> list[ftx.Option]:
             name="static.work",
             description="the steps that one BDD may take before the solver 'cutoff' takes over",
             parse=_parse_work,
-            default=150_000_000,
+            default=90_000_000,
         ),
         ftx.Option(
             name="cutoff.work",
