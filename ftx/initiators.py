@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import heapq
 import math
+import operator
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
@@ -79,15 +80,14 @@ def by_initiator(
         return result
 
     rates = [frequency_of(event, event.frequency, model, request) for event in starts]
-    rest = solved("no initiator", given(None), 1.0)
+    unprompted = given(None)
+    rest = solved("no initiator", unprompted, 1.0)
     parts = [
-        solved(e.name, given(e.name) & ~given(None), r.values[-1])
+        solved(e.name, given(e.name) & ~unprompted, r.values[-1])
         for e, r in zip(starts, rates, strict=True)
     ]
     shares = [
-        combined(
-            lambda p, f: p * f, [Quantity.of(part, "probability") or rate, rate], request.sampling
-        )
+        combined(operator.mul, [Quantity.of(part, "probability") or rate, rate], request.sampling)
         for part, rate in zip(parts, rates, strict=True)
     ]
     frequency = weighted_sum(shares, [1.0] * len(shares), request.sampling)

@@ -61,7 +61,7 @@ class EventCalls:
 
     def _law(self, event: ftx.BasicEvent) -> tuple[str, list[float | None]]:
         """Its name and its arguments' values, with `None` for the mission time."""
-        law = self._numbers.definition(event.probability)
+        law = self._evaluator.model.definition(event.probability)
         if not isinstance(law, ftx.Operation):
             return "", []
         try:

@@ -72,12 +72,6 @@ class Numbers:
     def value(self, expression: ftx.Expression) -> float:
         return float(self._now.value(expression))
 
-    def definition(self, expression: Any) -> Any:
-        """What a parameter stands for, through any number of others."""
-        while isinstance(expression, ftx.ParameterReference):
-            expression = self._model.parameters[expression.name].value
-        return expression
-
     def code(self, expression: ftx.Expression) -> Code:
         return ftx.fold(expression, self._leaf, self._operation)
 

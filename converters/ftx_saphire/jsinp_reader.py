@@ -86,15 +86,11 @@ class _Reader:
             )
             if name in CONSTANTS or name in self._trees:
                 return self._uses[number]
-            details: ftx.Details = {
-                "source": self._source,
-                "label": str(event.get("description", "")),
-            }
             value = ftx.parse_number(event["value"])
             self._elements.append(
-                ftx.HouseEvent(name, kind == "T", **details)
+                ftx.HouseEvent(name, kind == "T", source=self._source)
                 if kind in ("T", "F")
-                else ftx.BasicEvent(name, value, **details)
+                else ftx.BasicEvent(name, value, source=self._source)
             )
         return self._uses[number]
 
@@ -122,15 +118,11 @@ class _Reader:
                 own = name if number == header["gtid"] else self._name(gate)
                 self._gates[key] = ftx.Reference(own, self._source)
                 formula = self._formula(gate["gatetype"], inputs)
-                self._elements.append(
-                    ftx.Gate(
-                        own, formula, label=str(gate.get("description", "")), source=self._source
-                    )
-                )
+                self._elements.append(ftx.Gate(own, formula, source=self._source))
             made[number] = self._gates[key]
 
     def _name(self, gate: Any) -> str:
-        name = base = str(gate.get("name") or f"G{gate['gateid']}")
+        name = base = f"G{gate['gateid']}"
         copy = 1
         while name in self._taken:
             name = f"{base}#{(copy := copy + 1)}"

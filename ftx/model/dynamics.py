@@ -12,7 +12,7 @@ from ftx.model.couplings import CcfGroup, Coupling, Dependency
 from ftx.model.dynamic_elements import RateRule, Restriction
 from ftx.model.elements import BasicEvent, Element, Event, Gate
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, Operation, ParameterReference
+from ftx.model.expressions import Expression, Operation
 from ftx.model.features import features_of_connective
 from ftx.model.formulas import Formula, Reference
 from ftx.model.model import Model
@@ -90,19 +90,14 @@ class Dynamics:
             raise ModelError(Diagnostic(message, owner.source))
         return float(value)
 
-    def _definition(self, expression: Expression | None) -> Expression | None:
-        while isinstance(expression, ParameterReference):
-            expression = self.model.parameters[expression.name].value
-        return expression
-
     def lifetime(self, expression: Expression | None) -> Lifetime:
         """What process a probability stands for."""
-        law = self._definition(expression)
+        law = self.model.definition(expression)
         if law is not None and not math.isnan(value := self._timeless.value(law)):
             return Lifetime("constant", value)
         if isinstance(law, Operation) and law.arguments:
             values = tuple(self._timeless.value(argument) for argument in law.arguments[:-1])
-            timed = getattr(self._definition(law.arguments[-1]), "operator", None) == "time"
+            timed = getattr(self.model.definition(law.arguments[-1]), "operator", None) == "time"
             match law.operator if timed and not any(map(math.isnan, values)) else None:
                 case "exponential":
                     return Lifetime("exponential", 0.0, *values)

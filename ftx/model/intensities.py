@@ -29,9 +29,7 @@ def intensities(evaluator: Evaluator, events: Iterable[str]) -> dict[str, Any]:
         return list(node.arguments) if getattr(node, "operator", "") in ("add", "mul") else []
 
     def is_time(node: Any) -> bool:
-        while isinstance(node, ParameterReference):
-            node = model.parameters[node.name].value
-        return getattr(node, "operator", "") == "time"
+        return getattr(model.definition(node), "operator", "") == "time"
 
     def of_law(law: Operation) -> Any:
         values = [evaluator.value(argument) for argument in law.arguments]

@@ -148,6 +148,12 @@ class Model:
             raise ModelError(f"the model has no parameter {name!r}{hint}")
         return self.parameters[name]
 
+    def definition(self, expression: Any) -> Any:
+        """What an expression stands for, through any parameters that only name another."""
+        while isinstance(expression, ParameterReference):
+            expression = self.parameters[expression.name].value
+        return expression
+
     def inputs(self, name: str) -> tuple[str, ...]:
         """The events that a gate's formula names, each once. Other events have none."""
         return self._parts.inputs.get(name, ())
