@@ -4,8 +4,9 @@ This module is the whole public API, for users and for plugins alike; `ftx.cli` 
 that a plugin's command needs.
 """
 
+from typing import TYPE_CHECKING
+
 from ftx.analysis import analyze
-from ftx.comparison import Comparison, diff
 from ftx.conversion import Conversion
 from ftx.descriptors import Command, Format, Option, Options, Review, Solver, Transform
 from ftx.diagnostics import (
@@ -106,6 +107,36 @@ from ftx.values import parse_boolean, parse_choice, parse_integer, parse_number,
 
 __version__ = "0.1.0"
 
+# These load on first use, so that solving a small tree does not wait for them.
+_LAZY = {
+    "ftx.batching": ("BatchItem", "batch"),
+    "ftx.comparison": ("Comparison", "diff"),
+    "ftx.crosschecking": ("Crosscheck", "Opinion", "crosscheck"),
+    "ftx.parallel": ("open_executor",),
+    "ftx.sweeping": ("Sweep", "sweep"),
+}
+
+if TYPE_CHECKING:
+    from ftx.batching import BatchItem, batch
+    from ftx.comparison import Comparison, diff
+    from ftx.crosschecking import Crosscheck, Opinion, crosscheck
+    from ftx.parallel import open_executor
+    from ftx.sweeping import Sweep, sweep
+else:
+
+    def __getattr__(name: str) -> object:
+        from importlib import import_module
+
+        for module, names in _LAZY.items():
+            if name in names:
+                globals()[name] = found = getattr(import_module(module), name)
+                return found
+        raise AttributeError(f"module 'ftx' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})
+
+
 __all__ = [
     "CCF_MODELS",
     "DYNAMIC_FEATURES",
@@ -121,6 +152,7 @@ __all__ = [
     "Attribute",
     "Average",
     "BasicEvent",
+    "BatchItem",
     "Bin",
     "Branch",
     "CcfGroup",
@@ -134,6 +166,7 @@ __all__ = [
     "Container",
     "Conversion",
     "Coupling",
+    "Crosscheck",
     "CutSet",
     "CutSets",
     "Dependency",
@@ -172,6 +205,7 @@ __all__ = [
     "Mutex",
     "Node",
     "Operation",
+    "Opinion",
     "Option",
     "Options",
     "Parameter",
@@ -200,6 +234,7 @@ __all__ = [
     "Solver",
     "Source",
     "Substitution",
+    "Sweep",
     "Table",
     "Transform",
     "Uncertainty",
@@ -209,11 +244,13 @@ __all__ = [
     "any_of",
     "as_cell",
     "atleast",
+    "batch",
     "cardinality",
     "children_first",
     "choose_solver",
     "closest",
     "convert",
+    "crosscheck",
     "did_you_mean",
     "diff",
     "exponential",
@@ -233,6 +270,7 @@ __all__ = [
     "lognormal_life",
     "lower",
     "open_atomic",
+    "open_executor",
     "parse_boolean",
     "parse_choice",
     "parse_integer",
@@ -245,6 +283,7 @@ __all__ = [
     "solve",
     "substitute",
     "subterms",
+    "sweep",
     "truth",
     "weibull",
 ]

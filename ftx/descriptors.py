@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from ftx.model.model import Model
     from ftx.request import Request
     from ftx.results import Analysis, Result
+    from ftx.sweeping import Sweep
 
 Options = Mapping[str, Any]
 """The parsed value, or else the default, of every option, by its `PLUGIN.KEY`."""
@@ -35,7 +36,9 @@ class Format:
     read: Callable[[Sequence[InputFile], Draft, Options], None] | None = None
     write: Callable[[Model, Conversion, Options], str | bytes] | None = None
     reads_folders: bool = False
+    read_results: Callable[[Sequence[InputFile], Options], Analysis] | None = None
     write_results: Callable[[Model, Analysis], str | bytes] | None = None
+    write_sweep: Callable[[Sweep, Options], str | bytes] | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)

@@ -19,10 +19,13 @@ from ftx.cli.output import warn
 
 _BUILT_IN = {
     "analyze": "Compute probability, cut sets and importance.",
+    "batch": "Solve many models, each on its own.",
     "check": "Validate a model and say what is in it.",
     "convert": "Write a model in another format.",
+    "crosscheck": "Solve a model with every solver that can, and compare.",
     "diff": "Say whether two models mean the same.",
     "plugins": "List formats, solvers and options.",
+    "sweep": "Solve a model for many values of its inputs.",
 }
 
 

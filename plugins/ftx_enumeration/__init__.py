@@ -1,0 +1,1 @@
+"""Plain enumeration of small models."""

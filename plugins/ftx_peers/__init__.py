@@ -1,0 +1,1 @@
+"""SCRAM, Storm and R FaultTree as solvers, where they are installed."""
