@@ -1,18 +1,18 @@
-"""Chooses a solver, runs it, and checks what it returns."""
+"""Chooses a solver, and runs it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import zip_longest
 
+from ftx.contract import checked_results
 from ftx.descriptors import Solver
-from ftx.diagnostics import Diagnostic, FtxError, LimitError, PluginError
+from ftx.diagnostics import Diagnostic, FtxError, LimitError
 from ftx.lowering import beyond_reach, lower
 from ftx.model.features import FEATURES, features_of
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
-from ftx.results import Point, Result
+from ftx.results import Result
 
 
 def objection(solver: Solver, model: Model, request: Request, ask: bool = True) -> str | None:
@@ -130,28 +130,5 @@ def _solve(model: Model, request: Request, solver: str | None) -> Iterator[Resul
     if not model.features <= chosen.features:
         model, _ = lower(model.replace(tops=targets), chosen.features, request.options)
         request = request.replace(targets=model.tops)
-    with registry.blame(chosen):
-        for result, asked, name in zip_longest(
-            chosen.solve(model, request), request.targets, targets
-        ):
-            if fault := _breach(result, asked, request):
-                owner = registry.owner(chosen)
-                raise PluginError(f"the solver {chosen.name!r} of plugin {owner!r} {fault}")
-            yield result.replace(target=name)
-
-
-def _breach(result: Result | None, target: str | None, request: Request) -> str | None:
-    if result is None or result.target != target:
-        return "did not give one result for each target, in order"
-    curve = result.curve or [Point(result.time, result.probability)]
-    if tuple(point.time for point in curve) != request.times:
-        return f"did not give a value of {target!r} for each time asked"
-    if result.probability is None and result.frequency is None:
-        return f"gave {target!r} neither a probability nor a frequency"
-    for probability in (result.probability, *(point.probability for point in curve)):
-        if probability is not None and not 0 <= probability <= 1:
-            return f"gave {target!r} the probability {probability}, outside [0, 1]"
-    for part in sorted(request.measures & {"cut_sets", "importance", "gates", "mttf"}):
-        if getattr(result, part) is None:
-            return f"gave no {part.replace('_', ' ')} for {target!r}"
-    return None
+    for result, name in zip(checked_results(chosen, model, request), targets, strict=True):
+        yield result.replace(target=name)
