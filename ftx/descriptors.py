@@ -26,6 +26,8 @@ class Format:
     """A file format. `read` gets all of a model's files in this format at once.
 
     `write` gets a model within `features`, and tells the `Conversion` what it rewrote or lost.
+    `read_results` reads another tool's results from files that end in one of `result_suffixes`.
+    Each value's `bounds` cover its rounding, and each result's `solver` names the tool.
     """
 
     name: str
@@ -37,6 +39,7 @@ class Format:
     write: Callable[[Model, Conversion, Options], str | bytes] | None = None
     reads_folders: bool = False
     read_results: Callable[[Sequence[InputFile], Options], Analysis] | None = None
+    result_suffixes: Sequence[str] = ()
     write_results: Callable[[Model, Analysis], str | bytes] | None = None
     write_sweep: Callable[[Sweep, Options], str | bytes] | None = None
 
@@ -48,6 +51,9 @@ class Solver:
     Of the solvers that fit, the one with the highest `priority` is chosen. One whose priority is
     `None` runs only when named. `declines` may give a further reason why it does not fit.
     A `fallback` takes over a target on which the chosen solver has reached a limit.
+
+    If an outside program does the work, `tool` gives its name and version, or raises an `FtxError`
+    that says how to install it. `precision` is the relative error of an exact result.
     """
 
     name: str
@@ -58,6 +64,8 @@ class Solver:
     priority: int | None = None
     declines: Callable[[Model, Request], str | None] | None = None
     fallback: bool = False
+    tool: Callable[[], str] | None = None
+    precision: float = 1e-9
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
