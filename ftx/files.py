@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cached_property
@@ -13,6 +14,19 @@ from ftx.decoding import decode, evident_encoding
 from ftx.diagnostics import Diagnostic, FtxError, ModelError, Source
 
 PathLike = str | os.PathLike[str]
+
+_reads = threading.local()
+
+
+@contextmanager
+def record_reads() -> Iterator[dict[str, bytes]]:
+    """Gathers the content of every input file that is used meanwhile, by its name. A reader may
+    open more files than it was given."""
+    outer, _reads.contents = getattr(_reads, "contents", None), {}
+    try:
+        yield _reads.contents
+    finally:
+        _reads.contents = outer
 
 
 class InputFile:
@@ -26,12 +40,18 @@ class InputFile:
         """How messages refer to it."""
         self.encoding = encoding
         self.warnings: list[Diagnostic] = []
-        if data is not None:
-            self.__dict__["data"] = data
+        self._data = data
 
-    @cached_property
+    @property
     def data(self) -> bytes:
         """The whole content."""
+        if self._data is None:
+            self._data = self._read()
+        if (contents := getattr(_reads, "contents", None)) is not None:
+            contents[self.name] = self._data
+        return self._data
+
+    def _read(self) -> bytes:
         try:
             if self.path == "-":
                 return sys.stdin.buffer.read()

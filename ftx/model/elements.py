@@ -186,6 +186,11 @@ class Gate(Event):
     def __init__(self, name: str, formula: FormulaLike, **details: Unpack[Details]) -> None:
         self._fill(name, details, formula=as_formula(formula))
 
+    def _repr_svg_(self) -> str | None:
+        from ftx.display import as_diagram
+
+        return as_diagram(self)
+
 
 @dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
 class Parameter(Element, Numeric):

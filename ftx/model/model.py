@@ -29,6 +29,7 @@ from ftx.model.event_trees import Alignment, EventTree, Rule
 from ftx.model.expressions import ParameterReference
 from ftx.model.features import features_of
 from ftx.model.formulas import Reference
+from ftx.model.origin import Origin
 from ftx.model.overrides import overridden
 from ftx.model.plant_elements import (
     Consequence,
@@ -57,6 +58,7 @@ class Settings(TypedDict, total=False):
     mission_time: float | None
     warnings: Iterable[Diagnostic]
     read_as: Iterable[str]
+    origin: Origin
 
 
 class Model:
@@ -80,6 +82,8 @@ class Model:
     """What reading and validation noticed. Every analysis of the model repeats these."""
     read_as: tuple[str, ...]
     """The formats of the files that it came from."""
+    origin: Origin
+    """The hashes of those files, and what has been changed since they were read."""
     gates: Mapping[str, Gate]
     basic_events: Mapping[str, BasicEvent]
     house_events: Mapping[str, HouseEvent]
@@ -119,6 +123,7 @@ class Model:
             "mission_time": settings.get("mission_time"),
             "warnings": tuple(settings.get("warnings", ())),
             "read_as": tuple(settings.get("read_as", ())),
+            "origin": settings.get("origin") or Origin(),
         }
         self.__dict__.update(
             {name: MappingProxyType(table) for name, table in parts.tables().items()},
@@ -264,7 +269,8 @@ class Model:
 
     def with_elements(self, elements: Iterable[Element], **settings: Unpack[Settings]) -> Model:
         """A model with the same name, mission time and so on, made of other elements."""
-        return Model(*elements, **self._settings | settings)
+        edited = Settings(origin=self.origin._after_edit())
+        return Model(*elements, **self._settings | edited | settings)
 
     def subtree(self, tops: Iterable[str]) -> Model:
         """The model of these events and what they depend on. With spares, that is all of it."""
@@ -276,7 +282,9 @@ class Model:
 
     def with_values(self, values: Mapping[str, float | bool | str]) -> Model:
         """A copy with parameters, probabilities or house events overridden, as by `--set`."""
-        return self.replace(*overridden(self, values)) if values else self
+        if not values:
+            return self
+        return self.replace(*overridden(self, values), origin=self.origin._after_setting(values))
 
     def to_networkx(self) -> networkx.DiGraph[str]:
         """The logic as a graph with an edge from each gate to each of its inputs."""
@@ -322,6 +330,11 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model{f' {self.name!r}' if self.name else ''}: {self.summary()}>"
+
+    def _repr_svg_(self) -> str | None:
+        from ftx.display import as_diagram
+
+        return as_diagram(self)
 
 
 def count_kinds(elements: Iterable[Element]) -> str:
