@@ -27,7 +27,7 @@ class Format:
 
     `write` gets a model within `features`, and tells the `Conversion` what it rewrote or lost.
     `read_results` reads another tool's results from files that end in one of `result_suffixes`.
-    Each value's `bounds` cover its rounding, and each result's `solver` names the tool.
+    Each result's `solver` names the tool, and its `conventions` give its `digits` and any `cutoff`.
     """
 
     name: str
