@@ -114,6 +114,7 @@ _LAZY = {
     "ftx.crosschecking": ("Crosscheck", "Opinion", "crosscheck"),
     "ftx.parallel": ("open_executor",),
     "ftx.sweeping": ("Sweep", "sweep"),
+    "ftx.variants": ("Variants",),
 }
 
 if TYPE_CHECKING:
@@ -122,6 +123,7 @@ if TYPE_CHECKING:
     from ftx.crosschecking import Crosscheck, Opinion, crosscheck
     from ftx.parallel import open_executor
     from ftx.sweeping import Sweep, sweep
+    from ftx.variants import Variants
 else:
 
     def __getattr__(name: str) -> object:
@@ -238,6 +240,7 @@ __all__ = [
     "Table",
     "Transform",
     "Uncertainty",
+    "Variants",
     "active",
     "all_of",
     "analyze",
