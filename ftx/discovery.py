@@ -8,16 +8,21 @@ from collections.abc import Iterator
 from importlib.machinery import PathFinder
 
 GROUP = "ftx"
+_OWN_PROJECT = "ftx_fta"
 
 
 def entry_points() -> dict[str, list[str]]:
-    """Each plugin's name, and the `module` or `module:object` of all that claim that name."""
+    """Each plugin's name, and the `module` or `module:object` of all that claim that name.
+
+    Those that come with ftx are first, so that installing a package cannot take their names.
+    """
     found: dict[str, list[str]] = {}
-    for name, target in _from_folders() if _only_folders() else _from_metadata():
+    points = _from_folders() if _only_folders() else _from_metadata()
+    for _, name, target in sorted(points, key=lambda p: (p[0] != _OWN_PROJECT, p[1])):
         target = target.partition("[")[0].strip()
         if target not in found.setdefault(name, []):
             found[name].append(target)
-    return dict(sorted(found.items()))
+    return found
 
 
 def _only_folders() -> bool:
@@ -28,13 +33,16 @@ def _only_folders() -> bool:
     )
 
 
-def _from_metadata() -> Iterator[tuple[str, str]]:
+def _from_metadata() -> Iterator[tuple[str, str, str]]:
+    """The project, the name and the target of each entry point."""
     from importlib.metadata import entry_points
 
-    return ((point.name, point.value) for point in entry_points(group=GROUP))
+    for point in entry_points(group=GROUP):
+        project = (point.dist and point.dist.name) or ""
+        yield project.lower().replace("-", "_").replace(".", "_"), point.name, point.value
 
 
-def _from_folders() -> Iterator[tuple[str, str]]:
+def _from_folders() -> Iterator[tuple[str, str, str]]:
     """The same as `_from_metadata`, whose imports alone are a quarter of a small tree's run."""
     seen = set()
     for folder in sys.path:
@@ -47,7 +55,8 @@ def _from_folders() -> Iterator[tuple[str, str]]:
             project = stem.partition("-")[0].replace(".", "_")
             if suffix in ("dist-info", "egg-info") and project not in seen:
                 seen.add(project)
-                yield from _from_file(os.path.join(folder, entry, "entry_points.txt"))
+                for name, target in _from_file(os.path.join(folder, entry, "entry_points.txt")):
+                    yield project, name, target
 
 
 def _from_file(path: str) -> Iterator[tuple[str, str]]:

@@ -8,6 +8,9 @@ import pluggy
 
 from ftx.descriptors import Command, Format, Option, Review, Solver, Transform
 
+API_VERSION = 1
+"""Raised only by a change that would break a working plugin. An addition does not raise it."""
+
 hookspec = pluggy.HookspecMarker("ftx")
 hookimpl = pluggy.HookimplMarker("ftx")
 

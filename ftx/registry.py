@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import importlib
+import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, reduce
@@ -26,6 +27,9 @@ _KINDS: dict[str, type] = {
     "options": Option,
 }
 
+_DISABLE = "FTX_DISABLE_PLUGINS"  # in the environment, which child processes inherit
+_OWN_COMMANDS = frozenset("analyze batch check convert crosscheck diff plugins sweep".split())
+
 _ENCODING = Option(
     name="input.encoding",
     description="the encoding of input files that are not Unicode and do not declare one",
@@ -35,6 +39,9 @@ _ENCODING = Option(
 
 class Registry:
     """All that the plugins offer, by name. `ftx.plugins()` gives the one in use."""
+
+    api_version = hookspecs.API_VERSION
+    """What a plugin's `FTX_API_VERSION` must be. A plugin that has none is written for 1."""
 
     def __init__(self) -> None:
         self.formats: dict[str, Format] = {}
@@ -47,21 +54,44 @@ class Registry:
         """What each working plugin offers."""
         self.failures: dict[str, str] = {}
         """Why each of the others did not load."""
+        self.disabled: list[str] = []
+        """The installed plugins that are turned off."""
+        self._slips: list[str] = []
         self._manager = pluggy.PluginManager("ftx")
         self._manager.add_hookspecs(hookspecs)
 
     def discover(self) -> None:
-        """Load every installed plugin."""
-        for name, targets in discovery.entry_points().items():
+        """Load every installed plugin. One that is turned off is not even imported."""
+        installed = discovery.entry_points()
+        off = dict.fromkeys(os.environ.get(_DISABLE, "").replace(",", " ").split())
+        for name, targets in installed.items():
             for number, target in enumerate(targets):
                 label = f"{name} ({target})" if number else name
-                module, _, attribute = target.partition(":")
-                try:
-                    loaded = importlib.import_module(module.strip())
-                    path = attribute.strip().split(".") if attribute else []
-                    self.register(reduce(getattr, path, loaded), label)
-                except (Exception, SystemExit) as error:
-                    self.failures[label] = _describe(error.__cause__ or error)
+                if name in off or target in off:
+                    self.disabled.append(label)
+                elif name in self.offers:
+                    self.failures[label] = (
+                        f"another plugin is named {name!r}; uninstall one of them, "
+                        f"or set {_DISABLE}={target}"
+                    )
+                else:
+                    self._load(target, label)
+        known = [*installed, *(target for targets in installed.values() for target in targets)]
+        self._slips = [
+            f"{_DISABLE} names {name!r}, which is not an installed plugin"
+            + did_you_mean(name, installed, otherwise="`ftx plugins` lists them")
+            for name in off
+            if name not in known
+        ]
+
+    def _load(self, target: str, name: str) -> None:
+        module, _, attribute = target.partition(":")
+        try:
+            loaded = importlib.import_module(module.strip())
+            path = attribute.strip().split(".") if attribute else []
+            self.register(reduce(getattr, path, loaded), name)
+        except (Exception, SystemExit) as error:
+            self.failures[name] = _describe(error.__cause__ or error)
 
     def register(self, plugin: object, name: str) -> None:
         """Add a module or an object with hook implementations. It goes in whole or not at all."""
@@ -69,6 +99,7 @@ class Registry:
             raise PluginError(f"a plugin named {name!r} is already registered")
         self.offers[name] = []
         try:
+            self._check_version(getattr(plugin, "FTX_API_VERSION", 1))
             self._manager.register(plugin, name)
             self._manager.check_pending()
             others = self._manager.get_plugins() - {plugin}
@@ -80,12 +111,21 @@ class Registry:
             self.unregister(name)
             raise PluginError(f"plugin {name!r} did not load: {_describe(error)}") from error
 
+    def _check_version(self, version: object) -> None:
+        if type(version) is not int:
+            raise PluginError(f"its FTX_API_VERSION must be a whole number, not {version!r}")
+        if version != self.api_version:
+            raise PluginError(
+                f"it is written for version {version} of the plugin API, and this ftx has version "
+                f"{self.api_version}; upgrade {'ftx' if version > self.api_version else 'it'}"
+            )
+
     def _add(self, plugin: str, table: dict[str, Any], kind: type, descriptor: Any) -> None:
         if not isinstance(descriptor, kind):
             raise PluginError(f"a hook gave {descriptor!r} where an ftx.{kind.__name__} belongs")
         name = descriptor.name  # type: ignore[attr-defined]
-        if name in table:
-            owner = self.owner(table[name])
+        if name in table or (kind is Command and name in _OWN_COMMANDS):
+            owner = self.owner(table[name]) if name in table else "ftx"
             raise PluginError(f"the {kind.__name__.lower()} {name!r} already belongs to {owner!r}")
         table[name] = descriptor
         self.offers[plugin].append(table[name])
@@ -105,8 +145,9 @@ class Registry:
 
     @property
     def warnings(self) -> list[Diagnostic]:
-        """One for each plugin that did not load."""
-        return [Diagnostic(f"plugin {n!r} did not load: {why}") for n, why in self.failures.items()]
+        """One for each plugin that did not load, or that is to be turned off and is not there."""
+        failed = (f"plugin {name!r} did not load: {why}" for name, why in self.failures.items())
+        return [Diagnostic(message) for message in (*failed, *self._slips)]
 
     def format(self, name: str) -> Format:
         """The format of this name."""
@@ -121,15 +162,18 @@ class Registry:
         values = {name: option.default for name, option in self.options.items()}
         for name, value in (given or {}).items():
             option = self.options[self._known("option", name, self.options)]
-            try:
-                values[name] = option.default if value is None else option.parse(value)
-            except ValueError as error:
-                raise FtxError(f"option {name}: {error}") from None
+            with self.blame(option):
+                try:
+                    values[name] = option.default if value is None else option.parse(value)
+                except ValueError as error:
+                    raise FtxError(f"option {name}: {error}") from None
         return values
 
     def _known(self, kind: str, name: str, table: Mapping[str, object]) -> str:
         if name not in table:
             hint = did_you_mean(name, table, otherwise=f"there are: {', '.join(table)}")
+            if self.disabled:
+                hint += f" ({_DISABLE} turns off {', '.join(self.disabled)})"
             raise FtxError(f"there is no {kind} {name!r}{hint}", warnings=self.warnings)
         return name
 
@@ -143,10 +187,11 @@ class Registry:
         except MemoryError:
             raise LimitError(f"{descriptor.name!r} ran out of memory") from None
         except (Exception, SystemExit) as error:
-            what = f"{type(descriptor).__name__.lower()} {descriptor.name!r}"
-            raise PluginError(
-                f"the {what} of plugin {self.owner(descriptor)!r} failed: {_describe(error)}"
-            ) from error
+            raise PluginError(f"{self._title(descriptor)} failed: {_describe(error)}") from error
+
+    def _title(self, descriptor: Descriptor) -> str:
+        kind = type(descriptor).__name__.lower()
+        return f"the {kind} {descriptor.name!r} of plugin {self.owner(descriptor)!r}"
 
 
 def _describe(error: BaseException) -> str:

@@ -45,16 +45,25 @@ def _table(title: str, offers: Sequence[dict[str, Any]]) -> str:
 @click.command("plugins")
 @cli.json_flag
 def command(as_json: bool) -> None:
-    """List what the installed plugins offer, and any plugin that did not load."""
+    """List what the installed plugins offer, and any that did not load or is turned off.
+
+    To turn plugins off, name them in the environment: FTX_DISABLE_PLUGINS=NAME,NAME
+    """
     registry = ftx.plugins()
     listing = {
         kind: [_facts(registry, offer) for offer in getattr(registry, kind).values()]
         for kind in ("formats", "solvers", "transforms", "reviews", "commands", "options")
     }
     if as_json:
-        cli.print_json({"schema": 1, **listing, "failures": registry.failures})
+        head = {"schema": 1, "api_version": registry.api_version}
+        absent = {"failures": registry.failures, "disabled": registry.disabled}
+        warnings = [str(warning) for warning in registry.warnings]
+        cli.print_json({**head, "warnings": warnings, **listing, **absent})
         return
+    cli.warn(registry.warnings[len(registry.failures) :])  # the failures have a table
     tables = [_table(kind.capitalize(), offers) for kind, offers in listing.items() if offers]
     if registry.failures:
         tables.append(ftx.Table("Did not load", (), list(registry.failures.items())).as_text())
-    click.echo("\n\n".join(tables))
+    if registry.disabled:
+        tables.append(ftx.Table("Turned off", (), [[n] for n in registry.disabled]).as_text())
+    click.echo("\n\n".join([*tables, f"Plugin API version {registry.api_version}"]))
