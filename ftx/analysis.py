@@ -90,7 +90,7 @@ def analyze(
     notes += [*study.warnings, *(warning for result in results for warning in result.warnings)]
     warnings = tuple(dict.fromkeys([*plugins().warnings, *model.warnings, *notes]))
     emit(warning for warning in warnings if warning not in known)
-    return Analysis(results=tuple(results), warnings=warnings, model=given)
+    return Analysis(results=tuple(results), warnings=warnings, model=given, request=request)
 
 
 def _sampling(samples: int | None, seed: int, method: str) -> Sampling | None:

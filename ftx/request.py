@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ftx.descriptors import Options
 from ftx.model.evaluation import Evaluator
 from ftx.uncertainty import Sampling
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ftx.model.model import Model
+
+T = TypeVar("T")
+R = TypeVar("R")
 
 
 class JointLaw(NamedTuple):
@@ -59,6 +67,12 @@ class Request:
     event_sets: Mapping[str, Sequence[str]] = field(default_factory=dict)
     """Sets of basic events, by name, whose joint Fussell-Vesely is added to the importance."""
     options: Options = field(default_factory=dict)
+    siblings: tuple[str, ...] = ()
+    """All the targets that were asked for together, where `targets` is only a share of them. A
+    solver that prepares its targets together prepares these, so that no digit depends on the
+    share."""
+    executor: Executor | None = field(default=None, repr=False)
+    """What `map` uses."""
 
     @property
     def time(self) -> float:
@@ -82,6 +96,22 @@ class Request:
         wanted |= {"first_failure"} if self.measure == "first-failure" else set()
         wanted |= {"uncertainty"} if self.sampling else set()
         return frozenset(wanted if self.cut_sets is None else {*wanted, "cut_sets"})
+
+    def map(self, function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+        """As the built-in `map`, on the user's workers if they are free. The function, the items
+        and the values must be fit for pickling."""
+        if self.executor is None:
+            return map(function, items)
+        from ftx.parallel.tasks import in_order
+
+        return in_order(self.executor, function, items)
+
+    def _values(self, model: Model, expression: Any) -> list[float]:
+        """At each time."""
+        return [float(Evaluator(model, time).value(expression)) for time in self.times]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "executor": None}
 
     def replace(self, **changes: Any) -> Request:
         """A copy with some fields changed."""

@@ -14,6 +14,7 @@ from ftx.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from ftx.model.model import Model
+    from ftx.request import Request
 
 SCHEMA = 1
 
@@ -214,6 +215,8 @@ class Analysis:
     warnings: Sequence[Diagnostic] = ()
     model: Model | None = field(default=None, compare=False, repr=False)
     """What was solved, with any values that were set."""
+    request: Request | None = field(default=None, compare=False, repr=False)
+    """What was asked, but for its targets."""
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)

@@ -8,7 +8,6 @@ from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
 from ftx.model.elements import BasicEvent, Element, Gate
-from ftx.model.evaluation import Evaluator
 from ftx.model.formulas import all_of
 from ftx.model.model import Model
 from ftx.model.plant import Plant
@@ -30,7 +29,7 @@ _LINKED = "a consequence that starts another tree passes on its frequency alone,
 
 
 def frequency_of(owner: Element, expression: Any, model: Model, request: Request) -> Quantity:
-    values = [float(Evaluator(model, time).value(expression)) for time in request.times]
+    values = request._values(model, expression)
     if min(values) < 0:
         message = f"{owner.kind} {owner.name!r} has a negative frequency"
         raise ModelError(Diagnostic(message, owner.source))
@@ -146,6 +145,7 @@ class Sequences:
                     sampling=request.sampling,
                     seed=request.seed,
                     options=request.options,
+                    executor=request.executor,
                 )
                 [result] = self._solve(model, plain)
                 self.warnings += result.warnings

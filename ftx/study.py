@@ -17,6 +17,7 @@ from ftx.request import Request
 from ftx.results import Point, Result
 from ftx.sequences import Sequences
 from ftx.solving import solve, solve_or_bound
+from ftx.tracing import is_traced
 from ftx.uncertainty import SAMPLING_METHODS
 
 Tops = str | Event | Iterable[str | Event] | None
@@ -92,7 +93,8 @@ class Study:
         for result in (
             solve(model, request, self._solver) if self._solver else solve_or_bound(model, request)
         ):
-            for review in plugins().reviews.values():
+            # A cross-check wants the solver's own number, which a review may replace.
+            for review in () if is_traced() else plugins().reviews.values():
                 with plugins().blame(review):
                     result = review.apply(model, request, result)
             curve = result.curve or (Point(result.time, result.probability, result.frequency),)

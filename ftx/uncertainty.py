@@ -55,6 +55,9 @@ class Sampling(NamedTuple):
     samples: int
     seed: int = 0
     method: str = "monte-carlo"
+    part: tuple[int, int] | None = None
+    """The start and the end of a worker's share of the samples. A share has `values`, but no
+    summary of them."""
 
     def _batches(self) -> Iterator[slice]:
         return (slice(i, min(i + _BATCH, self.samples)) for i in range(0, self.samples, _BATCH))
@@ -81,18 +84,23 @@ class Sampling(NamedTuple):
 
         from ftx.model.sampler import Sampler
 
-        values, outside = numpy.empty(self.samples), numpy.zeros(self.samples, dtype=bool)
+        start, stop = self.part or (0, self.samples)
+        values, outside = numpy.empty(stop - start), numpy.zeros(stop - start, dtype=bool)
         inputs: dict[str, bool] = {}
         kept: dict[str, Any] = {}  # with one batch, nothing need be drawn twice
         for batch in self._batches():
+            low, high = max(start, batch.start), min(stop, batch.stop)
+            if low >= high:
+                continue
+            own = slice(low - batch.start, high - batch.start)
 
-            def draw(name: str, normal: bool, batch: slice = batch) -> Any:
-                inputs[name], kept[name] = normal, self._draw(name, normal, batch)
+            def draw(name: str, normal: bool, batch: slice = batch, own: slice = own) -> Any:
+                inputs[name], kept[name] = normal, self._draw(name, normal, batch)[own]
                 return kept[name]
 
             sampler = Sampler(model, time, draw)
-            values[batch] = compute(sampler, batch.stop - batch.start)
-            outside[batch] = sampler.outside
+            values[low - start : high - start] = compute(sampler, high - low)
+            outside[low - start : high - start] = sampler.outside
         return self._summary(values, inputs, outside, kept if self.samples <= _BATCH else {})
 
     def combine(self, function: Callable[..., Any], parts: Sequence[Uncertainty]) -> Uncertainty:
@@ -101,11 +109,34 @@ class Sampling(NamedTuple):
         outside = sum(part._outside for part in parts) > 0
         return self._summary(function(*(part.values for part in parts)), inputs, outside, {})
 
+    def _joined(self, shares: Sequence[Uncertainty]) -> Uncertainty:
+        import numpy
+
+        if shares[0].samples == self.samples:  # from a solver that draws samples of its own
+            return shares[0]
+        values = numpy.concatenate([share.values for share in shares])
+        outside = numpy.concatenate([share._outside for share in shares])
+        inputs = {name: normal for share in shares for name, normal in share._inputs.items()}
+        return self._summary(values, inputs, outside, {})
+
     def _summary(
         self, values: Any, inputs: dict[str, bool], outside: Any, kept: Mapping[str, Any]
     ) -> Uncertainty:
         import numpy
 
+        if self.part:
+            return Uncertainty(
+                mean=numpy.nan,
+                sd=numpy.nan,
+                quantiles={},
+                samples=len(values),
+                outside=0,
+                histogram=(),
+                drivers={},
+                values=values,
+                _inputs=inputs,
+                _outside=outside,
+            )
         ordered = numpy.sort(values)
         ranks = numpy.searchsorted(ordered, values) + numpy.searchsorted(ordered, values, "right")
         ranks = (ranks - ranks.mean()) / (ranks.std() or 1)

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy
@@ -22,14 +23,23 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
         yield (_snapshots if timeless else _histories)(model, target, request)
 
 
-def _batches(request: ftx.Request, events: int) -> Iterator[tuple[int, numpy.random.Generator]]:
+def _batches(
+    request: ftx.Request, events: int, run: Callable[[int, numpy.random.Generator], Any]
+) -> Iterator[Any]:
     """Each batch has a stream of its own, so the result does not depend on who runs it."""
     samples, size = (
         request.options["simulation.samples"],
         max(100, min(50_000, _BATCH_CELLS // events)),
     )
-    for index, start in enumerate(range(0, samples, size)):
-        yield min(size, samples - start), numpy.random.default_rng([request.seed, index])
+    sizes = (min(size, samples - start) for start in range(0, samples, size))
+    return request.map(partial(_batch, run, request.seed), enumerate(sizes))
+
+
+def _batch(
+    run: Callable[[int, numpy.random.Generator], Any], seed: int, batch: tuple[int, int]
+) -> Any:
+    index, size = batch
+    return run(size, numpy.random.default_rng([seed, index]))
 
 
 def _snapshots(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Result:
@@ -38,13 +48,36 @@ def _snapshots(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Resul
     events = model.bottom_up(model.tops)
     names = [event.name for event in events if isinstance(event, ftx.BasicEvent)]
     chances = [ftx.Evaluator(model, time).probabilities(names) for time in request.times]
+    counts = _batches(request, len(events), partial(_count_snapshots, model, names, chances))
+    return _result(target, request, sum(counts))
+
+
+def _count_snapshots(
+    model: ftx.Model,
+    names: Sequence[str],
+    chances: Sequence[Mapping[str, tuple[float, float]]],
+    size: int,
+    rng: numpy.random.Generator,
+) -> Any:
+    events, draws = model.bottom_up(model.tops), {name: rng.random(size) for name in names}
     holding = numpy.zeros(len(chances), dtype=int)
-    for size, rng in _batches(request, len(events)):
-        draws = {name: rng.random(size) for name in names}
-        for i, chance in enumerate(chances):
-            failed = {name: draws[name] < chance[name][0] for name in names}
-            holding[i] += numpy.count_nonzero(static_values(events, failed, size)[model.tops[0]])
-    return _result(target, request, holding)
+    for i, chance in enumerate(chances):
+        failed = {name: draws[name] < chance[name][0] for name in names}
+        holding[i] = numpy.count_nonzero(static_values(events, failed, size)[model.tops[0]])
+    return holding
+
+
+def _count_histories(
+    dynamics: ftx.Dynamics,
+    target: str,
+    request: ftx.Request,
+    size: int,
+    rng: numpy.random.Generator,
+) -> tuple[Any, float, float]:
+    """How many hold at each time; and the sums of the first failure times and of their squares."""
+    times, first_failure = numpy.array(request.times), request.measure == "first-failure"
+    tally = histories.run(dynamics, target, times, first_failure, request.mttf, size, rng)
+    return tally.holding, tally.first.sum(), (tally.first**2).sum()
 
 
 def _histories(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Result:
@@ -52,16 +85,15 @@ def _histories(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Resul
     dynamics.check()
     if dynamics.shocks and request.options.get("ccf.events") == "exclusive":
         raise ftx.FtxError("the exclusive reading of CCF sub-events has no meaning over time")
-    times, first_failure = numpy.array(request.times), request.measure == "first-failure"
+    first_failure = request.measure == "first-failure"
     if math.inf in request.times and any(life.repair_rate for life in dynamics.lifetimes.values()):
         raise ftx.FtxError(
             "a repaired system cannot be simulated for ever; give a long finite time"
         )
-    holding, total, squares = numpy.zeros(len(times), dtype=int), 0.0, 0.0
-    for size, rng in _batches(request, len(dynamics.events) + len(dynamics.shocks)):
-        tally = histories.run(dynamics, target, times, first_failure, request.mttf, size, rng)
-        holding += tally.holding
-        total, squares = total + tally.first.sum(), squares + (tally.first**2).sum()
+    holding, total, squares = numpy.zeros(len(request.times), dtype=int), 0.0, 0.0
+    run = partial(_count_histories, dynamics, target, request)
+    for held, first, square in _batches(request, len(dynamics.events) + len(dynamics.shocks), run):
+        holding, total, squares = holding + held, total + first, squares + square
     result = _result(target, request, holding)
     conventions = dict(result.conventions)
     conventions["measure"] = (

@@ -14,25 +14,47 @@ from ftx_static.joint import marginals
 from ftx_static.limits import Limits
 
 _SMALLEST_ACCURATE = 1e-300
+FREQUENCY = "the expected number of times that the top becomes true, per unit of time"
 
 
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
-    under = model.bottom_up(request.targets)
-    names = [event.name for event in under if isinstance(event, ftx.BasicEvent)]
-    varies = len(request.times) > 1 and model.depends_on_time(request.targets)
+    varies = len(request.times) > 1 and model.depends_on_time(request.siblings or request.targets)
     varies |= len(request.times) > 1 and bool(request.joint_laws)
     evaluator = ftx.Evaluator(model, request.times if varies else request.time)
-    chances = evaluator.probabilities(names)
-    certain, logic = _certain(chances, request), None
-    if request.targets[1:] and not (request.gates or request.joint_laws):
-        logic = Logic.of(under, request.targets, certain, request.options)
-    shared = _Shared(evaluator, chances, Limits(request.options), Built(), certain, logic)
-    variables = len(names) + sum(len(law.members) for law in request.joint_laws)
+    shared = prepare(model, request, evaluator)
     for target in request.targets:
         with shared.limits.doing(f"the BDD of {target!r}"):
             yield worker.run(
-                _Job(model, request, target, shared).result, variables, shared.limits.budget
+                Job(model, request, target, shared).result, shared.variables, shared.limits.budget
             )
+
+
+def prepare(model: ftx.Model, request: ftx.Request, evaluator: ftx.Evaluator) -> Shared:
+    together = request.siblings or request.targets
+    under = model.bottom_up(together)
+    names = [event.name for event in under if isinstance(event, ftx.BasicEvent)]
+    chances = evaluator.probabilities(names)
+    certain, logic = _certain(chances, request), None
+    if together[1:] and not (request.gates or request.joint_laws):
+        logic = Logic.of(under, together, certain, request.options)
+    variables = len(names) + sum(len(law.members) for law in request.joint_laws)
+    return Shared(evaluator, chances, Limits(request.options), Built(), certain, logic, variables)
+
+
+def underflows(
+    diagram: Diagram, evaluator: ftx.Evaluator, chances: Chances, curve: Sequence[float]
+) -> bool:
+    """Whether a probability is above 0, but too small for a double."""
+    if diagram.top == FALSE or min(curve) >= _SMALLEST_ACCURATE:
+        return False
+    # With weight 1 on every state that an event can take, only an impossible top is 0.
+    weights = {name: ((p > 0) * 1.0, (q > 0) * 1.0) for name, (p, q) in chances.items()}
+    steps = {
+        name: [[((p > 0) * 1.0, (q > 0) * 1.0) for p, q in row] for row in table]
+        for name, table in diagram.joint.steps(evaluator).items()
+    }
+    possible = diagram.evaluate(weights, len(curve), steps)[diagram.target]
+    return any(p < _SMALLEST_ACCURATE and can for p, can in zip(curve, possible, strict=True))
 
 
 def _certain(chances: Chances, request: ftx.Request) -> dict[str, bool]:
@@ -48,7 +70,7 @@ def _certain(chances: Chances, request: ftx.Request) -> dict[str, bool]:
     }
 
 
-class _Shared(NamedTuple):
+class Shared(NamedTuple):
     """By all the targets of a request."""
 
     evaluator: ftx.Evaluator
@@ -57,19 +79,18 @@ class _Shared(NamedTuple):
     built: Built
     certain: dict[str, bool]
     logic: Logic | None  # of them all, simplified once
+    variables: int
 
 
-class _Job:
+class Job:
     """The work for one target."""
 
-    def __init__(
-        self, model: ftx.Model, request: ftx.Request, target: str, shared: _Shared
-    ) -> None:
+    def __init__(self, model: ftx.Model, request: ftx.Request, target: str, shared: Shared) -> None:
         self._model = model
         self._request = request
         self._target = target
         self._evaluator, self._chances, self._limits, self._built, self._certain, self._logic = (
-            shared
+            shared[:-1]
         )
 
     def result(self) -> ftx.Result:
@@ -106,6 +127,11 @@ class _Job:
         return result
 
     def _solve(self, top: str, watch: bool) -> tuple[Diagram, Values]:
+        diagram = self.diagram(top, watch)
+        steps = diagram.joint.steps(self._evaluator)
+        return diagram, diagram.evaluate(self._chances, len(self._request.times), steps)
+
+    def diagram(self, top: str, watch: bool) -> Diagram:
         request = self._request
         if self._logic is not None:
             logic, laws = self._logic.only(self._target, request.options), []
@@ -118,20 +144,17 @@ class _Job:
         work = request.options["static.work"] if request.has_fallback else math.inf
         # Whoever gives a cut-off expects a large tree, and would rather have bounds than wait.
         work /= 10 if request.cutoff else 1
-        diagram = Diagram(logic, request.options, self._limits.budget, laws, work, self._built)
-        steps = diagram.joint.steps(self._evaluator)
-        return diagram, diagram.evaluate(self._chances, len(request.times), steps)
+        return Diagram(logic, request.options, self._limits.budget, laws, work, self._built)
 
     def _with_frequency(self, result: ftx.Result, diagram: Diagram, values: Values) -> ftx.Result:
         if "negation" in self._model.subtree([self._target]).features:  # a transform brought it in
             raise ftx.FtxError(f"{self._target!r} is not coherent, so it has no frequency")
         intensities = ftx.intensities(self._evaluator, diagram.circuit.names.values())
         rates = diagram.slopes(values, intensities)
-        note = "the expected number of times that the top becomes true, per unit of time"
         return result.replace(
             frequency=rates[-1],
             curve=tuple(map(ftx.Point, self._request.times, values[diagram.target], rates)),
-            conventions={**result.conventions, "frequency": note},
+            conventions={**result.conventions, "frequency": FREQUENCY},
         )
 
     def _uncertainty(self, sampling: ftx.Sampling, diagram: Diagram) -> ftx.Uncertainty:
@@ -143,17 +166,7 @@ class _Job:
 
     def _underflow(self, diagram: Diagram, values: Values) -> tuple[ftx.Diagnostic, ...]:
         """Warn of a probability that is too small for a double, rather than pass it off as 0."""
-        if diagram.top == FALSE or min(values[diagram.target]) >= _SMALLEST_ACCURATE:
-            return ()
-        # With weight 1 on every state that an event can take, only an impossible top is 0.
-        weights = {name: ((p > 0) * 1.0, (q > 0) * 1.0) for name, (p, q) in self._chances.items()}
-        steps = {
-            name: [[((p > 0) * 1.0, (q > 0) * 1.0) for p, q in row] for row in table]
-            for name, table in diagram.joint.steps(self._evaluator).items()
-        }
-        possible = diagram.evaluate(weights, values.width, steps)
-        pairs = zip(values[diagram.target], possible[diagram.target], strict=True)
-        if not any(p < _SMALLEST_ACCURATE and can for p, can in pairs):
+        if not underflows(diagram, self._evaluator, self._chances, values[diagram.target]):
             return ()
         message = (
             f"the probability of {self._target!r} is above 0 but below {_SMALLEST_ACCURATE:g}, "

@@ -1,0 +1,65 @@
+"""All the points of a sweep from one diagram."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import Any
+
+import ftx
+from ftx_static import worker
+from ftx_static.solver import FREQUENCY, Job, Shared, prepare, underflows
+
+_MOST_CELLS = 4_000_000  # events and gates, times the points and times in one pass
+
+
+def sweep(
+    model: ftx.Model, request: ftx.Request, variants: ftx.Variants
+) -> Iterator[Sequence[ftx.Result] | None]:
+    # What varies is an array even at one point, and so is never taken for a constant.
+    first = _slice(variants, 0, 1).evaluator(model, request.times)
+    shared = prepare(model, request, first)
+    for target in request.targets:
+        with shared.limits.doing(f"the BDD of {target!r}"):
+            task = partial(_results, model, request, variants, target, shared)
+            yield worker.run(task, shared.variables, shared.limits.budget)
+
+
+def _slice(variants: ftx.Variants, start: int, stop: int) -> ftx.Variants:
+    return ftx.Variants({name: column[start:stop] for name, column in variants.values.items()})
+
+
+def _results(
+    model: ftx.Model, request: ftx.Request, variants: ftx.Variants, target: str, shared: Shared
+) -> list[ftx.Result] | None:
+    if request.frequency and "negation" in model.subtree([target]).features:
+        return None
+    diagram = Job(model, request, target, shared).diagram(target, watch=False)
+    names, times = diagram.circuit.names.values(), request.times
+    step = max(1, _MOST_CELLS // (diagram.joint.nodes * len(times)))
+    points: list[ftx.Point] = []
+    for start in range(0, len(variants), step):
+        some = _slice(variants, start, start + step)
+        evaluator, width = some.evaluator(model, times), len(some) * len(times)
+        chances, steps = evaluator.probabilities(names), diagram.joint.steps(evaluator)
+        values = diagram.evaluate(chances, width, steps)
+        columns: list[Any] = [times * len(some), values[diagram.target]]
+        if underflows(diagram, evaluator, chances, columns[1]):
+            return None  # `solve` says where
+        if request.frequency:
+            columns.append(diagram.slopes(values, ftx.intensities(evaluator, names)))
+        points += map(ftx.Point, *columns)
+    conventions = {"frequency": FREQUENCY} if request.frequency else {}
+    return [
+        ftx.Result(
+            target=target,
+            solver="static",
+            exact=True,
+            conventions=conventions,
+            time=curve[-1].time,
+            probability=curve[-1].probability,
+            frequency=curve[-1].frequency,
+            curve=curve,
+        )
+        for curve in zip(*[iter(points)] * len(times), strict=True)
+    ]
