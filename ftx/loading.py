@@ -7,10 +7,12 @@ from collections.abc import Iterable, Mapping
 
 from ftx.descriptors import Format, Options
 from ftx.diagnostics import Diagnostic, FtxError, ModelError, emit, in_file_order
-from ftx.files import InputFile, PathLike
+from ftx.files import InputFile, PathLike, record_reads
 from ftx.model.draft import Draft
 from ftx.model.model import Model
+from ftx.model.origin import Origin
 from ftx.registry import plugins
+from ftx.results import Analysis
 
 
 def load(
@@ -46,6 +48,7 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
     groups: dict[Format, list[InputFile]] = {}
     draft = Draft()
     unreadable: list[Diagnostic] = []
+    opened: dict[str, bytes] = {}
     for file in files:
         try:
             groups.setdefault(registry.format(format) if format else _detect(file), []).append(file)
@@ -55,7 +58,7 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
         if reader.read is None:
             raise FtxError(f"the format {reader.name!r} can be written but not read")
         try:
-            with registry.blame(reader):
+            with registry.blame(reader), record_reads(opened):
                 reader.read(group, draft, options)
         except ModelError as error:
             unreadable += error.errors
@@ -64,8 +67,35 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
         # Validation would only add false alarms about all that the unread part defines.
         errors = in_file_order([*unreadable, *draft.errors])
         raise ModelError(*errors, warnings=[*registry.warnings, *draft.warnings])
-    draft.describe(read_as=[reader.name for reader in groups])
+    draft.describe(read_as=[reader.name for reader in groups], origin=Origin(opened))
     return draft.build()
+
+
+def read_results(paths: Iterable[PathLike], options: Options) -> list[tuple[str, Analysis]]:
+    """Other tools' results, each with the name of its files. Files of one format and one stem are
+    parts of a whole."""
+    registry = plugins()
+    readers = [f for f in registry.formats.values() if f.read_results]
+    groups: dict[tuple[Format, str], list[InputFile]] = {}
+    for path in dict.fromkeys(map(os.fspath, paths)):
+        file = InputFile(path, options["input.encoding"])
+        able = [
+            f for f in readers if path.lower().endswith(tuple(map(str.lower, f.result_suffixes)))
+        ]
+        if len(able) != 1:
+            known = ", ".join(suffix for f in readers for suffix in f.result_suffixes)
+            message = f"cannot tell whose results these are; their names end in {known}"
+            raise FtxError(Diagnostic(message, file.at()))
+        groups.setdefault((able[0], path.rpartition(".")[0]), []).append(file)
+    found = []
+    for (reader, _), group in groups.items():
+        assert reader.read_results is not None
+        with registry.blame(reader):
+            analysis = reader.read_results(group, options)
+        warnings = [*analysis.warnings, *(w for file in group for w in file.warnings)]
+        name = ", ".join([group[0].name, *(os.path.basename(file.name) for file in group[1:])])
+        found.append((name, Analysis(results=analysis.results, warnings=warnings)))
+    return found
 
 
 def _detect(file: InputFile) -> Format:

@@ -7,6 +7,7 @@ from collections.abc import Set
 from ftx.descriptors import Options, Transform
 from ftx.model.model import Model
 from ftx.registry import plugins
+from ftx.tracing import record
 
 
 def _transforms(lossy: bool) -> list[Transform]:
@@ -33,3 +34,4 @@ def lower(
         with plugins().blame(transform):
             model = transform.apply(model, options)
         applied.append(transform)
+        record(transform)

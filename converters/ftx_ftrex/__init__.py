@@ -23,6 +23,12 @@ def _write(model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options) -
     return write(model, conversion)
 
 
+def _read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.Analysis:
+    from ftx_ftrex.results_reader import read_results
+
+    return read_results(files)
+
+
 @ftx.hookimpl
 def ftx_formats() -> list[ftx.Format]:
     return [
@@ -34,5 +40,7 @@ def ftx_formats() -> list[ftx.Format]:
             detect=lambda file: _MARK.search(file.head) is not None,
             read=_read,
             write=_write,
+            read_results=_read_results,
+            result_suffixes=(".qnt",),
         )
     ]

@@ -30,6 +30,12 @@ def _write_report(model: ftx.Model, analysis: ftx.Analysis) -> bytes:
     return write_report(model, analysis)
 
 
+def _read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.Analysis:
+    from ftx_openpsa.report_reader import read_report
+
+    return read_report(files)
+
+
 @ftx.hookimpl
 def ftx_formats() -> list[ftx.Format]:
     return [
@@ -42,6 +48,8 @@ def ftx_formats() -> list[ftx.Format]:
             detect=lambda file: _ROOT.match(file.head) is not None,
             read=_read,
             write=_write,
+            read_results=_read_results,
+            result_suffixes=(".xml",),
             write_results=_write_report,
         )
     ]

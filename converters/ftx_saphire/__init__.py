@@ -55,6 +55,12 @@ def _native(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.R
     return as_saphire_has_it(model, request, result)
 
 
+def _read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.Analysis:
+    from ftx_saphire.results_reader import read_results
+
+    return read_results(files, options)
+
+
 @ftx.hookimpl
 def ftx_formats() -> list[ftx.Format]:
     return [
@@ -75,6 +81,8 @@ def ftx_formats() -> list[ftx.Format]:
             read=_read_mard,
             write=_write_mard,
             reads_folders=True,
+            read_results=_read_results,
+            result_suffixes=(".fta", ".ftc"),
         ),
         ftx.Format(
             name="jsinp",

@@ -37,6 +37,12 @@ def _parse_columns(text: object) -> dict[str, str]:
     return {heading: ftx.parse_choice(*FIELDS)(field.strip()) for field, heading in pairs}
 
 
+def _read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.Analysis:
+    from ftx_table.results_reader import read_results
+
+    return read_results(files)
+
+
 @ftx.hookimpl
 def ftx_formats() -> list[ftx.Format]:
     features = ftx.STATIC_FEATURES | {"demand"}
@@ -48,6 +54,8 @@ def ftx_formats() -> list[ftx.Format]:
             features=features,
             read=_read,
             write=partial(_write, False),
+            read_results=_read_results,
+            result_suffixes=(".csv", ".tsv"),
         ),
         ftx.Format(
             name="xlsx",

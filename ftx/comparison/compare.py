@@ -29,10 +29,12 @@ from ftx.model.plant import Plant
 from ftx.model.truth import truth
 from ftx.request import Request
 from ftx.solving import solve
+from ftx.tracing import tracing
 
 _PROVED = "the same function, proved"
 
 
+@tracing(None)  # checking what a writer wrote is no part of solving
 def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
     """Without `explain`, a difference gets no smallest witness and no probabilities."""
     if not (a.features | b.features) & {"event_tree", "alignment"}:

@@ -1,0 +1,68 @@
+"""The .qnt files in which CAFTA's PRAQuant keeps the value of each gate that it has run."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from lxml import etree
+
+import ftx
+
+_DIGITS = "7"  # single precision, less any zeros at the end
+
+
+def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
+    results, warnings = [], []
+    for file in files:
+        root = _parse(file)
+        options = root.find("Options")
+        quantifier = "" if options is None else options.get("CurrentQuantifier", "")
+        tool = f"PRAQuant with {quantifier}" if quantifier else "PRAQuant"
+        empty = []
+        for run in root.iterfind("Runs/Run"):
+            try:
+                if not run.get("Gate"):
+                    raise ValueError("it names no Gate")
+                if run.get("SeqProb") is None:
+                    empty.append(run.get("Gate", ""))
+                else:
+                    results.append(_result(run, tool))
+            except ValueError as error:
+                fault = ftx.Diagnostic(f"<Run>: {error}", file.at(run.sourceline))
+                raise ftx.ModelError(fault) from None
+        if empty:
+            message = f"these runs have no value, and are not compared: {', '.join(empty)}"
+            warnings.append(ftx.Diagnostic(message, file.at()))
+    return ftx.Analysis(results=results, warnings=warnings)
+
+
+def _parse(file: ftx.InputFile) -> etree._Element:
+    parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
+    try:
+        root = etree.fromstring(file.text().lstrip(" \t").encode(), parser)
+    except etree.XMLSyntaxError as error:
+        message = f"this is not well-formed XML: {error.msg}"
+        raise ftx.ModelError(ftx.Diagnostic(message, file.at(error.lineno or 1))) from None
+    if root.tag != "PRAQuant":
+        message = f"this is no .qnt file: its root is <{root.tag!s}>, not <PRAQuant>"
+        raise ftx.ModelError(ftx.Diagnostic(message, file.at(root.sourceline)))
+    return root
+
+
+def _result(run: etree._Element, tool: str) -> ftx.Result:
+    conventions = {"digits": _DIGITS, "value": "a frequency, or else a probability"}
+    if cutoff := run.get("Trunc"):
+        conventions["cutoff"] = str(ftx.parse_number(cutoff))
+    count = run.get("NumCutsets")
+    return ftx.Result(
+        target=run.get("Gate", ""),
+        solver=tool,
+        exact=False,
+        conventions=conventions,
+        time=math.nan,
+        probability=ftx.parse_number(run.get("SeqProb")),
+        cut_sets=ftx.CutSets(count=ftx.parse_integer(count), by_order={}, listed=())
+        if count
+        else None,
+    )

@@ -1,0 +1,142 @@
+"""The verdict on one result, given the reference's."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from types import MappingProxyType
+from typing import NamedTuple
+
+from ftx.crosschecking.conventions import Conventions, Limits
+from ftx.crosschecking.outcome import Opinion, Verdict
+from ftx.crosschecking.values import (
+    Value,
+    cut_set_difference,
+    importance_gaps,
+    relative,
+    value_of,
+)
+from ftx.results import CutSets, Result
+
+
+class Claim(NamedTuple):
+    """A result, and its relative error where it is exact."""
+
+    result: Result
+    precision: float
+    limits: Limits = MappingProxyType({})
+
+
+def shown(opinion: Opinion, result: Result) -> Opinion:
+    """The opinion with the result's value, which is `None` if it lacks the measure."""
+    if opinion.measure == "cut_sets":
+        return replace(opinion, value=result.cut_sets.count if result.cut_sets else None)
+    if opinion.measure == "importance":
+        return replace(opinion, value=None if result.importance is None else len(result.importance))
+    value = value_of(result, opinion.measure, 0.0)
+    return replace(opinion, value=value.point, bounds=value.bounds) if value else opinion
+
+
+def noting(opinion: Opinion, verdict: Verdict, *notes: str | None) -> Opinion:
+    return replace(opinion, verdict=verdict, notes=(*opinion.notes, *filter(None, notes)))
+
+
+def judged(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conventions) -> Opinion:
+    opinion = shown(opinion, theirs.result)
+    if opinion.value is None or getattr(ours.result, opinion.measure) is None:
+        who = "it" if opinion.value is None else "the reference"
+        return noting(opinion, "unfit", f"{who} gives no {opinion.measure.replace('_', ' ')} here")
+    if opinion.measure == "cut_sets":
+        return _cut_sets(opinion, theirs, ours, conventions)
+    if opinion.measure == "importance":
+        return _importance(opinion, theirs, ours)
+    return _number(opinion, theirs, ours, conventions)
+
+
+def _number(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conventions) -> Opinion:
+    other, own = (value_of(c.result, opinion.measure, c.precision) for c in (theirs, ours))
+    assert other and own
+    opinion = replace(opinion, difference=relative(other.point, own.point))
+    by_gates = "gate_by_gate" in theirs.result.conventions
+    if by_gates:  # its bounds are on the exact value, which it does not claim to give
+        vouched, other = other, other.bare()
+    interval = _interval("it", other) or _interval("the reference", own)
+    if other.meets(own) and other.is_sharp and own.is_sharp:
+        return noting(opinion, "agrees", interval)
+    if other.meets(own) and not (opinion.file or by_gates):
+        return noting(opinion, "inconclusive", f"{interval}, which is too wide to confirm anything")
+    if name := conventions.of_value(other, opinion.measure, theirs.limits, opinion.solver):
+        if theirs.result.exact or other.bounds:  # it was asked the same question, and vouches
+            return noting(opinion, "disagrees", f"its number would fit this: {name}")
+        return replace(opinion, verdict="convention", convention=name)
+    if other.meets(own):
+        return noting(opinion, "inconclusive", interval or "it has too few digits")
+    if by_gates and opinion.solver != "gatewise" and conventions.gatewise():
+        return noting(opinion, "disagrees", "ftx gets another number gate by gate, too")
+    if by_gates and vouched.bounds and vouched.meets(own):
+        return noting(opinion, "inconclusive", _interval("it", vouched))
+    if not (opinion.file or theirs.result.exact or opinion.bounds):
+        return noting(opinion, "inconclusive", "it is approximate, and has no bounds")
+    if not (ours.result.exact or own.bounds or opinion.file):
+        return noting(opinion, "inconclusive", "the reference is approximate, and has no bounds")
+    if math.inf in (own.point, other.point) and (own.bounds or other.bounds):
+        return noting(opinion, "inconclusive", "samples can miss that the top may never hold")
+    return noting(opinion, "disagrees", interval)
+
+
+def _interval(who: str, value: Value) -> str | None:
+    return (
+        value.bounds and f"{who} gives the interval {value.bounds[0]:.6g} to {value.bounds[1]:.6g}"
+    )
+
+
+def _cut_sets(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conventions) -> Opinion:
+    other, own = theirs.result.cut_sets, ours.result.cut_sets
+    assert other and own
+    precision = theirs.precision + ours.precision
+    difference, extent = cut_set_difference(other, own, precision)
+    opinion = replace(
+        opinion, difference=relative(min(other.count, 10**300), min(own.count, 10**300))
+    )
+    if cutoff := theirs.limits.get("cutoff"):
+        extent += f", under its cut-off of {cutoff:g}"
+    elif "truncation" in ours.result.conventions and ours.result.solver == "cutoff":
+        return noting(opinion, "inconclusive", "the reference has only the most probable sets")
+    if difference is None:
+        return noting(opinion, "agrees", extent)
+    if theirs.result.solver == "cutoff" and other.count < own.count:
+        return noting(opinion, "inconclusive", "it has only the most probable sets")
+    if (
+        opinion.file
+        and any(c.negated for c in other.listed)
+        and "prime_implicants" not in theirs.limits
+    ):
+        return noting(opinion, "inconclusive", "its sets have negated events, and ftx's have none")
+
+    def fits(family: CutSets) -> bool:
+        return cut_set_difference(other, family, precision)[0] is None
+
+    name = conventions.of_cut_sets(other, fits, guess=not cutoff)
+    if name and not theirs.result.exact:
+        return replace(opinion, verdict="convention", convention=name)
+    return noting(opinion, "disagrees", difference, name and f"its sets would fit this: {name}")
+
+
+def _importance(opinion: Opinion, theirs: Claim, ours: Claim) -> Opinion:
+    other, own = theirs.result.importance or {}, ours.result.importance or {}
+    top, precision = ours.result.probability or 0.0, theirs.precision + ours.precision
+    shared = [name for name in own if name in other]
+    gaps = [
+        gap
+        for name in shared
+        for gap in importance_gaps(name, other[name], own[name], top, precision)
+    ]
+    if not gaps:
+        return noting(opinion, "inconclusive", "it has no measure of any of the reference's events")
+    worst = next((gap for gap in gaps if gap.excess > 1), max(gaps))
+    partly = (
+        f"it has {len(shared):,} of the {len(own):,} events" if len(shared) < len(own) else None
+    )
+    if worst.excess > 1:
+        return noting(replace(opinion, difference=worst.difference), "disagrees", worst.text)
+    return noting(replace(opinion, difference=worst.difference), "agrees", partly)

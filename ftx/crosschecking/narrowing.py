@@ -1,0 +1,40 @@
+"""Finds the smallest sub-tree that still shows a disagreement."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from functools import cache
+from time import perf_counter
+
+from ftx.model.model import Model
+
+
+def sizes(model: Model, roots: Iterable[str]) -> dict[str, int]:
+    """How many events each one heads, itself included."""
+    under: dict[str, int] = {}
+    for i, event in enumerate(model.bottom_up(roots)):
+        under[event.name] = 1 << i
+        for name in model.inputs(event.name):
+            under[event.name] |= under[name]
+    return {name: members.bit_count() for name, members in under.items()}
+
+
+def smallest(
+    model: Model, roots: list[str], disagrees: Callable[[str], bool], seconds: float
+) -> tuple[str | None, bool]:
+    """The event that heads it, and whether there was time to rule out every smaller one."""
+    size, deadline, shows = sizes(model, roots), perf_counter() + seconds, cache(disagrees)
+
+    def first(names: Iterable[str]) -> str | None:
+        in_time = (
+            name for name in sorted(names, key=size.__getitem__) if perf_counter() < deadline
+        )
+        return next(filter(shows, in_time), None)
+
+    # Going down is quick. But a gate can hide what is wrong under it, so the rest are tried too.
+    found, below = None, first(roots)
+    while below is not None:
+        found, below = below, first(model.inputs(below))
+    if found is not None:
+        found = first([name for name in size if size[name] < size[found]]) or found
+    return found, perf_counter() < deadline

@@ -1,0 +1,131 @@
+"""Storm: a Galileo file in, and a script of ours that calls stormpy."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import json
+import math
+import sys
+from collections import Counter
+from collections.abc import Iterator
+
+import ftx
+from ftx_peers import process, sending
+
+_MOST_STATIC = 24  # events, if any is repeated
+_SCRIPT = b"""\
+import json, sys
+import stormpy, stormpy.dft as dft
+
+answers = []
+for query in sys.argv[2:]:
+    environment = dft.DftEnvironment()
+    # With symmetry reduction, Storm gives wrong values for some trees.
+    environment.model_builder_environment.use_symmetry_reduction = False
+    modular = sys.argv[1] == "modules" and query.startswith("P")
+    environment.analysis_environment.use_modularisation = modular
+    tree = dft.prepare_for_analysis(dft.load_dft_galileo_file("model.dft"))
+    answers += dft.analyze_dft(tree, stormpy.parse_properties(query), environment=environment)
+with open("answer.json", "w") as file:
+    json.dump(answers, file)
+"""
+
+
+def tool() -> str:
+    advice = "pip install 'ftx-fta[storm]'"
+    try:
+        version = importlib.metadata.version("stormpy")
+    except importlib.metadata.PackageNotFoundError:
+        raise ftx.FtxError(f"stormpy is not installed; {advice}") from None
+    if int(version.partition(".")[0]) < 2:
+        raise ftx.FtxError(f"stormpy {version} is too old; {advice} 'stormpy>=2'")
+    return f"stormpy {version}"
+
+
+def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
+    tool()
+    return sending.each_target(model, request, _solve)
+
+
+def _solve(model: ftx.Model, request: ftx.Request) -> ftx.Result:
+    sent, time = _send(model, request)
+    # Storm leaves the order of dependent failures open, and gives the least and the most.
+    ends = ("min", "max") if model.dependencies else ("min",)
+    queries = [f'P{end}=? [F<={time!r} "failed"]' for end in ends]
+    queries += [f'T{end}=? [F "failed"]' for end in ends if request.mttf]
+    command = [sys.executable, "solve.py", "whole" if model.couplings() else "modules", *queries]
+    files = {"model.dft": sent.content, "solve.py": _SCRIPT}
+    answers = json.loads(process.run("storm", command, files, "answer.json", request.options))
+    bounds = _range([min(p, 1.0) if p < 1 + 1e-6 else p for p in answers[: len(ends)]])
+    lives = _range(answers[len(ends) :]) if request.mttf else None
+    exact = all(math.isclose(*pair, rel_tol=1e-6) for pair in (bounds, lives) if pair)
+    order = {} if exact else {"bounds": "over all orders of simultaneous dependent failures"}
+    return ftx.Result(
+        target=model.tops[0],
+        solver="storm",
+        exact=exact,
+        conventions={**sent.conventions, **order},
+        time=request.time,
+        probability=bounds[1],
+        bounds=None if exact else bounds,
+        mttf=lives[0] if lives else None,
+        mttf_bounds=None if exact else lives,
+    )
+
+
+def _range(values: list[float]) -> tuple[float, float]:
+    return min(values), max(values)
+
+
+def _send(model: ftx.Model, request: ftx.Request) -> tuple[sending.Sent, float]:
+    """The file, and the time at which to solve it."""
+    lives = ftx.Dynamics(model, model.tops).lifetimes
+    if reason := _misread(model, lives):
+        raise ftx.FtxError(reason)
+    unlike = [
+        n
+        for n, life in lives.items()
+        if life.law != "exponential" or life.initial or life.repair_rate
+    ]
+    if not model.features & ftx.DYNAMIC_FEATURES and request.measures == {"probability"}:
+        uses = Counter(use.name for g in model.gates.values() for use in ftx.leaves(g.formula))
+        if len(lives) > _MOST_STATIC and max(uses.values(), default=0) > 1:
+            raise ftx.FtxError(
+                f"Storm would make one Markov chain of a static tree of {len(lives):,} events"
+            )
+        if unlike:
+            return _as_rates(model), 1.0
+    for name in unlike:
+        if lives[name].law != "constant":
+            raise ftx.FtxError(
+                f"over time, Storm takes only constants and exponential lives with no repair, "
+                f"which {name!r} is not"
+            )
+    return sending.send(model, "galileo", {}, may_evaluate=False), request.time
+
+
+def _as_rates(model: ftx.Model) -> sending.Sent:
+    """Storm tries constant events in every order, which takes it minutes for a dozen."""
+    chances = ftx.Evaluator(model, model.default_time).probabilities(model.basic_events)
+    events = [
+        ftx.BasicEvent(name, ftx.exponential(-math.log1p(-p)) if 0 < p < 1 else p)
+        for name, (p, _) in chances.items()
+    ]
+    sent = sending.send(model.replace(*events, mission_time=1), "galileo", {}, may_evaluate=False)
+    note = "ftx gave each event's probability as a rate over one unit of time"
+    return sent._replace(conventions={"prepared": note})
+
+
+def _misread(model: ftx.Model, lives: dict[str, ftx.Lifetime]) -> str | None:
+    """What Storm reads without complaint, but solves with another meaning."""
+    priority = set()
+    for gate in model.gates.values():
+        for term in ftx.subterms(gate.formula):
+            if term.connective.endswith("exclusive"):
+                return f"Storm would solve the exclusive gate {gate.name!r} as inclusive"
+            if term.connective in ("pand", "por"):
+                priority.add(gate.name)
+    for head in model.standby.users:
+        if not priority.isdisjoint(event.name for event in model.bottom_up([head])):
+            return f"Storm may give up the spare module {head!r} once it can no longer fail"
+    return None
