@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from numbers import Integral, Real
+from types import SimpleNamespace
+from typing import TYPE_CHECKING, Any
 
 from ftx.diagnostics import Diagnostic, FtxError, emit
 from ftx.model.elements import Event
@@ -11,8 +14,14 @@ from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Analysis
-from ftx.study import Study
+from ftx.sequences import Solve
+from ftx.study import Study, Tops
 from ftx.uncertainty import MOST_SAMPLES, SAMPLING_METHODS, Sampling
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+_FLAGS = "prime_implicants approximations importance gates mttf frequency average sil".split()
 
 
 def analyze(
@@ -38,59 +47,100 @@ def analyze(
     sampling: str = "monte-carlo",
     seed: int = 0,
     options: Mapping[str, object] | None = None,
+    executor: Executor | None = None,
 ) -> Analysis:
     """Solve a model, or a gate with all that is under it. The arguments are the flags of
-    `ftx analyze`.
+    `ftx analyze`. An `executor` shares out the targets and the samples, and changes no digit.
 
     >>> import ftx
     >>> a, b = ftx.BasicEvent("a", 0.5), ftx.BasicEvent("b", 0.25)
     >>> ftx.analyze(ftx.Gate("top", a | b)).probability
     0.625
     """
-    known: tuple[Diagnostic, ...] = ()  # `load` has raised these as warnings already
+    asked = {name: value for name, value in locals().items() if name != "model"}
+    known = model.warnings if isinstance(model, Model) else ()  # `load` has raised these already
+    model, question = as_model(model, "analyze"), Question(**asked)
+    analysis = question.as_asked(question.answer(model))
+    emit(warning for warning in analysis.warnings if warning not in known)
+    return analysis
+
+
+def as_model(model: Model | Event, function: str) -> Model:
     if isinstance(model, Event):
-        model = Model(tops=model)
-    elif isinstance(model, Model):
-        known = model.warnings
-    else:
-        raise FtxError(f"analyze takes a model or a gate, not {model!r}; ftx.load reads a file")
-    if cutoff is not None and not (isinstance(cutoff, Real) and 0 <= cutoff <= 1):
-        raise FtxError(f"the cut-off must be a probability from 0 to 1, not {cutoff!r}")
-    if measure not in ("state", "first-failure"):
-        raise FtxError(f"the measure is 'state' or 'first-failure', not {measure!r}")
-    if cut_sets is None and (prime_implicants or cutoff is not None or max_order is not None):
-        cut_sets = 0
-    if top is not None and not isinstance(top, str | Event):
-        top = list(top)
-    _refuse_strangers(model, top)
-    given = model = model.with_values(set or {})
-    seed = _count("the seed", seed) or 0
-    notes = _left_out(model) if top is None and model.tops != model.unused_gates() else []
-    request = Request(
-        targets=(),
-        times=_times(model, time),
-        cut_sets=_count("the number of cut sets to list", cut_sets),
-        cutoff=cutoff,
-        max_order=_count("the maximum order", max_order),
-        prime_implicants=prime_implicants,
-        approximations=approximations,
-        importance=importance,
-        gates=gates,
-        measure=measure,
-        mttf=mttf,
-        frequency=frequency,
-        average=average,
-        sil=sil,
-        sampling=_sampling(uncertainty, seed, sampling),
-        seed=seed,
-        options=plugins().parse_options(options),
-    )
-    study = Study(model, request, solver, time is None)
-    results = [r if time is not None else r.replace(curve=None) for r in study.results(top)]
-    notes += [*study.warnings, *(warning for result in results for warning in result.warnings)]
-    warnings = tuple(dict.fromkeys([*plugins().warnings, *model.warnings, *notes]))
-    emit(warning for warning in warnings if warning not in known)
-    return Analysis(results=tuple(results), warnings=warnings, model=given, request=request)
+        return Model(tops=model)
+    if not isinstance(model, Model):
+        raise FtxError(f"{function} takes a model or a gate, not {model!r}; ftx.load reads a file")
+    return model
+
+
+class Question:
+    """The keyword arguments of `analyze`, checked as far as they can be with no model."""
+
+    def __init__(self, **arguments: Any) -> None:
+        defaults = analyze.__kwdefaults__ or {}
+        if unknown := arguments.keys() - defaults.keys():
+            raise TypeError(f"analyze() takes no argument {min(unknown)!r}")
+        given = SimpleNamespace(**defaults | arguments)
+        cutoff, measure = given.cutoff, given.measure
+        if cutoff is not None and not (isinstance(cutoff, Real) and 0 <= float(cutoff) <= 1):
+            raise FtxError(f"the cut-off must be a probability from 0 to 1, not {cutoff!r}")
+        if measure not in ("state", "first-failure"):
+            raise FtxError(f"the measure is 'state' or 'first-failure', not {measure!r}")
+        if given.cut_sets is None and (
+            given.prime_implicants or cutoff is not None or given.max_order is not None
+        ):
+            given.cut_sets = 0
+        if given.solver:
+            plugins().solver(given.solver)
+        top, seed = given.top, _count("the seed", given.seed) or 0
+        self.top: Tops = top if top is None or isinstance(top, str | Event) else list(top)
+        self.set: Mapping[str, float | bool | str] = dict(given.set or {})
+        self.solver: str | None = given.solver
+        self.request = Request(
+            targets=(),
+            times=_times(given.time),
+            cut_sets=_count("the number of cut sets to list", given.cut_sets),
+            cutoff=given.cutoff,
+            max_order=_count("the maximum order", given.max_order),
+            measure=measure,
+            sampling=_sampling(given.uncertainty, seed, given.sampling),
+            seed=seed,
+            options=plugins().parse_options(given.options),
+            executor=given.executor,
+            **{flag: getattr(given, flag) for flag in _FLAGS},
+        )
+
+    def using(self, executor: Executor | None) -> Question:
+        other = object.__new__(Question)
+        vars(other).update(vars(self), request=self.request.replace(executor=executor))
+        return other
+
+    def request_for(self, model: Model) -> Request:
+        return self.request.replace(times=self.request.times or (model.default_time,))
+
+    def answer(
+        self, model: Model, request: Request | None = None, solvers: Solve | None = None
+    ) -> Analysis:
+        """Every result has a curve, and no warning is raised."""
+        _refuse_strangers(model, self.top)
+        model = model.with_values(self.set)
+        chosen = self.top is None and model.tops != model.unused_gates()
+        notes, request = _left_out(model) if chosen else [], request or self.request_for(model)
+        study = Study(model, request, self.solver, not self.request.times, solvers)
+        results = study.results(self.top)
+        notes += [*study.warnings, *(warning for result in results for warning in result.warnings)]
+        return Analysis(
+            results=tuple(results),
+            warnings=tuple(dict.fromkeys([*plugins().warnings, *model.warnings, *notes])),
+            model=model,
+            request=request.replace(executor=None),
+        )
+
+    def as_asked(self, analysis: Analysis) -> Analysis:
+        """With no curves, unless times were given."""
+        if self.request.times:
+            return analysis
+        return replace(analysis, results=tuple(r.replace(curve=None) for r in analysis))
 
 
 def _sampling(samples: int | None, seed: int, method: str) -> Sampling | None:
@@ -111,7 +161,7 @@ def _count(what: str, value: int | None) -> int | None:
     return None if value is None else int(value)
 
 
-def _refuse_strangers(model: Model, top: str | Event | Iterable[str | Event] | None) -> None:
+def _refuse_strangers(model: Model, top: Tops) -> None:
     for target in [top] if isinstance(top, str | Event) else top or ():
         if isinstance(target, Event) and target != model.event(target.name):
             raise FtxError(f"the top {target.name!r} is not the model's event of that name")
@@ -133,9 +183,9 @@ def _left_out(model: Model) -> list[Diagnostic]:
     ]
 
 
-def _times(model: Model, time: float | Iterable[float] | None) -> tuple[float, ...]:
+def _times(time: float | Iterable[float] | None) -> tuple[float, ...]:
     if time is None:
-        return (model.default_time,)
+        return ()
     times = list(time) if isinstance(time, Iterable) and not isinstance(time, str) else [time]
     if not times:
         raise FtxError("the list of times is empty")

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from ftx.request import Request
     from ftx.results import Analysis, Result
     from ftx.sweeping import Sweep
+    from ftx.variants import Variants
 
 Options = Mapping[str, Any]
 """The parsed value, or else the default, of every option, by its `PLUGIN.KEY`."""
@@ -51,6 +52,7 @@ class Solver:
     Of the solvers that fit, the one with the highest `priority` is chosen. One whose priority is
     `None` runs only when named. `declines` may give a further reason why it does not fit.
     A `fallback` takes over a target on which the chosen solver has reached a limit.
+    `sweep` solves all the points of a sweep at once, as `Variants` describes.
 
     If an outside program does the work, `tool` gives its name and version, or raises an `FtxError`
     that says how to install it. `precision` is the relative error of an exact result.
@@ -64,6 +66,7 @@ class Solver:
     priority: int | None = None
     declines: Callable[[Model, Request], str | None] | None = None
     fallback: bool = False
+    sweep: Callable[[Model, Request, Variants], Iterable[Sequence[Result] | None]] | None = None
     tool: Callable[[], str] | None = None
     precision: float = 1e-9
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ftx.contract import checked_results
 from ftx.descriptors import Solver
@@ -13,6 +13,7 @@ from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Result
+from ftx.tracing import record
 
 
 def objection(solver: Solver, model: Model, request: Request, ask: bool = True) -> str | None:
@@ -44,51 +45,60 @@ def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[s
 
 def solve(model: Model, request: Request, solver: str | None = None) -> list[Result]:
     """One result for each target. This is also how a solver hands a sub-model to another."""
-    return _by_group(model, request, lambda part, asked: list(_solve(part, asked, solver)))
-
-
-def solve_or_bound(model: Model, request: Request) -> list[Result]:
-    """As `solve`, but a fallback solver takes each target that proves too large."""
-    return _by_group(model, request, _with_fallback)
-
-
-def _by_group(
-    model: Model, request: Request, run: Callable[[Model, Request], list[Result]]
-) -> list[Result]:
-    solvers = plugins().solvers.values()
-    if not request.frequency and all(model.features <= s.features for s in solvers):
-        return run(model, request)
-    groups = _by_features(model, request.targets)
-    if list(groups) == [model.features]:
-        return run(model, request)
-    # A feature elsewhere in the model must not decide how a target is solved.
     results = {
         result.target: result
-        for targets in groups.values()
-        for result in run(model.subtree(targets), request.replace(targets=targets))
+        for part, asked in by_features(model, request)
+        for result in _solve(part, asked, solver, asked.targets)
     }
     return [results[target] for target in request.targets]
 
 
-def _with_fallback(model: Model, request: Request) -> list[Result]:
-    fitting = (
-        s for s in plugins().solvers.values() if s.fallback and not objection(s, model, request)
-    )
-    fallback = next(fitting, None)
+def solve_some(
+    model: Model, request: Request, solver: str | None, only: Collection[str]
+) -> list[Result]:
+    """As `solve`, for those of the targets that are in `only`. Unless a solver is named, a fallback
+    takes each target that proves too large."""
+    results: dict[str, Result] = {}
+    for part, asked in by_features(model, request):
+        if wanted := [target for target in asked.targets if target in only]:
+            found = (
+                _solve(part, asked, solver, wanted)
+                if solver
+                else _with_fallback(part, asked, wanted)
+            )
+            results |= {result.target: result for result in found}
+    return [results[target] for target in request.targets if target in only]
+
+
+def by_features(model: Model, request: Request) -> Iterator[tuple[Model, Request]]:
+    """A feature elsewhere in the model must not decide how a target is solved."""
+    solvers = plugins().solvers.values()
+    alike = not request.frequency and all(model.features <= s.features for s in solvers)
+    if alike or list(groups := _by_features(model, request.targets)) == [model.features]:
+        yield model, request
+        return
+    for targets in groups.values():
+        yield model.subtree(targets), request.replace(targets=targets)
+
+
+def fallback_for(model: Model, request: Request) -> Solver | None:
+    solvers = plugins().solvers.values()
+    return next((s for s in solvers if s.fallback and not objection(s, model, request)), None)
+
+
+def _with_fallback(model: Model, request: Request, only: Sequence[str]) -> list[Result]:
+    fallback = fallback_for(model, request)
     results: list[Result] = []
-    while left := request.targets[len(results) :]:
+    while left := only[len(results) :]:
         try:
-            for result in _solve(
-                model, request.replace(targets=left, has_fallback=bool(fallback)), None
-            ):
+            for result in _solve(model, request.replace(has_fallback=bool(fallback)), None, left):
                 results.append(result)
         except LimitError as limit:
             if fallback is None:
                 raise
+            alone = request.replace(targets=(only[len(results)],))
             try:
-                [result] = _solve(
-                    model, request.replace(targets=(request.targets[len(results)],)), fallback.name
-                )
+                [result] = _solve(model, alone, fallback.name, alone.targets)
             except FtxError:
                 raise limit from None
             note = Diagnostic(
@@ -115,7 +125,8 @@ def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], t
     return {features: tuple(group) for features, group in groups.items()}
 
 
-def _solve(model: Model, request: Request, solver: str | None) -> Iterator[Result]:
+def fitting_solver(model: Model, request: Request, solver: str | None) -> Solver:
+    """The one that is named, or else the one that is chosen."""
     registry = plugins()
     if solver is None:
         chosen, reasons = choose_solver(model, request)
@@ -126,9 +137,27 @@ def _solve(model: Model, request: Request, solver: str | None) -> Iterator[Resul
         chosen = registry.solver(solver)
         if reason := objection(chosen, model, request):
             raise FtxError(f"solver {solver!r} does not fit this analysis: {reason}")
-    targets = request.targets
-    if not model.features <= chosen.features:
-        model, _ = lower(model.replace(tops=targets), chosen.features, request.options)
-        request = request.replace(targets=model.tops)
-    for result, name in zip(checked_results(chosen, model, request), targets, strict=True):
+    return chosen
+
+
+def lowered_for(solver: Solver, model: Model, request: Request) -> tuple[Model, tuple[str, ...]]:
+    """The model within the solver's features, and what the targets are called in it."""
+    if model.features <= solver.features:
+        return model, request.targets
+    model, _ = lower(model.replace(tops=request.targets), solver.features, request.options)
+    return model, model.tops
+
+
+def _solve(
+    model: Model, request: Request, solver: str | None, only: Sequence[str]
+) -> Iterator[Result]:
+    chosen = fitting_solver(model, request, solver)
+    record(chosen)
+    model, tops = lowered_for(chosen, model, request)
+    renamed = dict(zip(request.targets, tops, strict=True))
+    request = request.replace(
+        targets=tuple(renamed[target] for target in only),
+        siblings=tops if len(only) < len(tops) else (),
+    )
+    for result, name in zip(checked_results(chosen, model, request), only, strict=True):
         yield result.replace(target=name)

@@ -5,30 +5,34 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 from ftx.diagnostics import Diagnostic, FtxError, ModelError, did_you_mean
-from ftx.initiators import by_initiator, initiators_under
 from ftx.model.elements import Event
 from ftx.model.event_trees import Phase
 from ftx.model.model import Model
 from ftx.model.plant import Plant
 from ftx.model.sampler import with_named_deviates
 from ftx.phases import with_means
-from ftx.registry import plugins
 from ftx.request import Request
-from ftx.results import Point, Result
-from ftx.sequences import Sequences
-from ftx.solving import solve, solve_or_bound
-from ftx.tracing import is_traced
+from ftx.results import Result
+from ftx.sequences import Sequences, Solve
+from ftx.targets import solve_targets
 from ftx.uncertainty import SAMPLING_METHODS
 
 Tops = str | Event | Iterable[str | Event] | None
 
 
 class Study:
+    """`solvers` may take the place of the installed ones."""
+
     def __init__(
-        self, model: Model, request: Request, solver: str | None, default_time: bool
+        self,
+        model: Model,
+        request: Request,
+        solver: str | None,
+        default_time: bool,
+        solvers: Solve | None = None,
     ) -> None:
         self._model = with_named_deviates(model) if request.sampling else model
-        self._request, self._solver = request, solver
+        self._request, self._solver, self._solvers = request, solver, solvers
         self._time_is_assumed = default_time and model.mission_time is None
         self.warnings: list[Diagnostic] = []
 
@@ -70,35 +74,18 @@ class Study:
         return results
 
     def _solve(self, model: Model, request: Request) -> Iterator[Result]:
-        named = plugins().solver(self._solver).features if self._solver else frozenset()
-        starts = {
-            t: [] if "demand" in named else initiators_under(model, t, request)
-            for t in request.targets
-        }
-        plain = tuple(target for target in request.targets if not starts[target])
-        results = self._reviewed(model, request.replace(targets=plain))
-        for target, events in starts.items():
-            yield (
-                by_initiator(model, request.replace(targets=(target,)), events, self._reviewed)
-                if events
-                else next(results)
-            )
-
-    def _reviewed(self, model: Model, request: Request) -> Iterator[Result]:
         if self._time_is_assumed and model.depends_on_time(request.targets):
             note = (
                 f"no mission time was given, so {model.default_time:g} is used; set it with --time"
             )
             self.warnings.append(Diagnostic(note))
-        for result in (
-            solve(model, request, self._solver) if self._solver else solve_or_bound(model, request)
-        ):
-            # A cross-check wants the solver's own number, which a review may replace.
-            for review in () if is_traced() else plugins().reviews.values():
-                with plugins().blame(review):
-                    result = review.apply(model, request, result)
-            curve = result.curve or (Point(result.time, result.probability, result.frequency),)
-            yield self._with_sampling_notes(result.replace(curve=curve))
+        if request.executor is None:
+            results = solve_targets(model, request, self._solver, solve=self._solvers)
+        else:
+            from ftx.parallel.targets import spread
+
+            results = spread(model, request, self._solver)
+        return map(self._with_sampling_notes, results)
 
     def _with_sampling_notes(self, result: Result) -> Result:
         sampling, found = self._request.sampling, result.uncertainty or result.frequency_uncertainty

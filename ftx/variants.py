@@ -2,14 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from ftx.contract import _enforce
+from ftx.descriptors import Solver
+from ftx.diagnostics import FtxError, LimitError, PluginError
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import UNSET, Expression, ParameterReference
 from ftx.model.model import Model
+from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Result
+from ftx.solving import by_features, fallback_for, fitting_solver, lowered_for, solve
 
 
 class Variants:
@@ -21,7 +26,7 @@ class Variants:
 
     For each of `request.targets`, in order, it gives one `Result` for each point: that which
     `solve(variants.at(model, point), request)` would give, but for rounding. Or it gives `None`,
-    and the host solves that target point by point. So does the host if `sweep` raises `FtxError`.
+    and the host solves point by point, as it also does if `sweep` raises an `FtxError`.
 
     - `model` is within the solver's features, and holds the first point's numbers. `declines` has
       seen that point alone. Elsewhere a rate may be 0, a probability 1, or two equal units unequal:
@@ -51,6 +56,10 @@ class Variants:
         """The model with the numbers of one point. This costs as much as checking it anew."""
         return _holding(model, {name: column[point] for name, column in self.values.items()})
 
+    def between(self, start: int, stop: int) -> Variants:
+        """Some of the points, for a solver that cannot hold them all at once."""
+        return Variants({name: column[start:stop] for name, column in self.values.items()})
+
     def evaluator(self, model: Model, times: Sequence[float]) -> Evaluator:
         """Over all points at once. Its arrays have each time of the first point, then each time
         of the second, and so on. A value that is the same throughout may be a float."""
@@ -61,10 +70,55 @@ class Variants:
     ) -> list[Sequence[Result]]:
         """For each target, its result at each point. As `ftx.solve`, it hands a sub-model to
         whichever solver fits, whether or not that has a `sweep`."""
-        from ftx.solving import solve
+        found: dict[str, Sequence[Result]] = {}
+        try:
+            for target, results in self._at_once(self._unset(model), request, solver):
+                found |= {target: results} if results is not None else {}
+        except (LimitError, PluginError):
+            raise
+        except FtxError:
+            pass  # point by point, it either recurs or is of no account
+        if left := tuple(target for target in request.targets if target not in found):
+            asked = request.replace(targets=left)
+            points = [solve(self.at(model, point), asked, solver) for point in range(len(self))]
+            found.update(zip(left, zip(*points, strict=True), strict=True))
+        return [found[target] for target in request.targets]
 
-        points = [solve(self.at(model, point), request, solver) for point in range(len(self))]
-        return list(zip(*points, strict=True))
+    def _at_once(
+        self, unset: Model, request: Request, solver: str | None, may_fall_back: bool = False
+    ) -> Iterator[tuple[str, Sequence[Result] | None]]:
+        """The targets whose solver has no `sweep` come first, so that one can stop there."""
+        plans = []
+        for part, asked in by_features(unset, request):
+            first = self.at(part, 0)
+            if may_fall_back and not solver and fallback_for(first, asked):
+                asked = asked.replace(has_fallback=True)
+            chosen = fitting_solver(first, asked, solver)
+            if chosen.sweep is None:
+                yield from ((target, None) for target in asked.targets)
+            else:
+                plans.append((chosen, part, first, asked))
+        for chosen, part, first, asked in plans:
+            lowered, tops = lowered_for(chosen, part, asked)
+            model = first if lowered is part else self.at(lowered, 0)
+            answers = self._checked(chosen, model, asked.replace(targets=tops, siblings=()))
+            for results, top, target in zip(answers, tops, asked.targets, strict=True):
+                if results is not None and top != target:
+                    results = [result.replace(target=target) for result in results]
+                yield target, results
+
+    def _checked(
+        self, solver: Solver, model: Model, request: Request
+    ) -> Iterator[Sequence[Result] | None]:
+        assert solver.sweep is not None
+        with plugins().blame(solver):
+            answers = solver.sweep(model, request, self)
+            for results, target in zip(answers, request.targets, strict=True):
+                if results is not None and len(results) != len(self):
+                    raise ValueError("its sweep did not give one result for each point")
+                for result in results or ():
+                    _enforce(solver, result, target, request)
+                yield results
 
     def _unset(self, model: Model) -> Model:
         """Whoever reads a varied number from this model gets an error, and not the first point."""

@@ -2,6 +2,7 @@
 
 from ftx.cli.arguments import (
     NUMBERS,
+    executor_flags,
     json_flag,
     measure_flag,
     model_arguments,
@@ -11,10 +12,11 @@ from ftx.cli.arguments import (
     time_flag,
     top_flag,
 )
-from ftx.cli.output import print_json, progress, show, warn
+from ftx.cli.output import print_json, progress, show, shown_warnings, warn
 
 __all__ = [
     "NUMBERS",
+    "executor_flags",
     "json_flag",
     "measure_flag",
     "model_arguments",
@@ -24,6 +26,7 @@ __all__ = [
     "refuse_input",
     "set_flag",
     "show",
+    "shown_warnings",
     "time_flag",
     "top_flag",
     "warn",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import click
@@ -9,38 +10,56 @@ import click
 import ftx
 from ftx import cli
 
+_QUESTION = (
+    cli.top_flag,
+    cli.time_flag,
+    cli.set_flag,
+    click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one."),
+    click.option(
+        "--cut-sets", type=int, metavar="N", help="Count all, and list the N most probable."
+    ),
+    click.option(
+        "--cutoff", type=ftx.parse_number, metavar="P", help="Keep cut sets of P or more."
+    ),
+    click.option("--max-order", type=int, metavar="K", help="Keep cut sets of at most K events."),
+    click.option("--prime-implicants", is_flag=True, help="Give prime implicants as the cut sets."),
+    click.option("--approximations", is_flag=True, help="Add the rare-event and min-cut values."),
+    click.option("--importance", is_flag=True, help="Add six importance measures of every event."),
+    click.option("--gates", is_flag=True, help="Add the values of every gate and event."),
+    click.option("--mttf", is_flag=True, help="Add the mean time to the first failure."),
+    click.option("--frequency", is_flag=True, help="Add how often the top occurs."),
+    click.option(
+        "--average", is_flag=True, help="Add the mean and the peak probability up to the time."
+    ),
+    click.option("--sil", is_flag=True, help="Add PFDavg and PFH, with their IEC 61508 bands."),
+    click.option(
+        "--uncertainty", type=int, metavar="SAMPLES", help="Add the spread due to deviates."
+    ),
+    click.option(
+        "--sampling",
+        type=click.Choice(["monte-carlo", "latin-hypercube"]),
+        default="monte-carlo",
+        help="For --uncertainty.",
+    ),
+    cli.measure_flag,
+    click.option("--seed", type=int, default=0, metavar="S", help="For sampling. Default: 0."),
+)
+
+
+def question_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Those that `ftx.analyze` takes as keywords."""
+    for flag in reversed(_QUESTION):
+        command = flag(command)
+    return command
+
 
 @click.command("analyze")
-@cli.top_flag
-@cli.time_flag
-@cli.set_flag
-@click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one.")
-@click.option("--cut-sets", type=int, metavar="N", help="Count all, and list the N most probable.")
+@question_flags
 @click.option("--cut-sets-csv", metavar="FILE", help="Write all cut sets to a CSV file.")
-@click.option("--cutoff", type=ftx.parse_number, metavar="P", help="Keep cut sets of P or more.")
-@click.option("--max-order", type=int, metavar="K", help="Keep cut sets of at most K events.")
-@click.option("--prime-implicants", is_flag=True, help="Give prime implicants as the cut sets.")
-@click.option("--approximations", is_flag=True, help="Add the rare-event and min-cut values.")
-@click.option("--importance", is_flag=True, help="Add six importance measures of every event.")
-@click.option("--gates", is_flag=True, help="Add the values of every gate and event.")
-@click.option("--mttf", is_flag=True, help="Add the mean time to the first failure.")
-@click.option("--frequency", is_flag=True, help="Add how often the top occurs.")
-@click.option(
-    "--average", is_flag=True, help="Add the mean and the peak probability up to the time."
-)
-@click.option("--sil", is_flag=True, help="Add PFDavg and PFH, with their IEC 61508 bands.")
-@click.option("--uncertainty", type=int, metavar="SAMPLES", help="Add the spread due to deviates.")
-@click.option(
-    "--sampling",
-    type=click.Choice(["monte-carlo", "latin-hypercube"]),
-    default="monte-carlo",
-    help="For --uncertainty.",
-)
 @click.option("-o", "--output", metavar="FILE", help="Also write an Open-PSA report (.xml).")
-@cli.measure_flag
-@click.option("--seed", type=int, default=0, metavar="S", help="For sampling. Default: 0.")
 @cli.json_flag
 @cli.model_arguments
+@cli.executor_flags
 def command(
     model: ftx.Model, as_json: bool, cut_sets_csv: str | None, output: str | None, **question: Any
 ) -> None:

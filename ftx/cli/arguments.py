@@ -13,6 +13,8 @@ import click
 import ftx
 from ftx.cli.output import warn
 
+_LONGEST_RANGE = 1_000_000
+
 
 def _numbers(text: str) -> list[float]:
     return [ftx.parse_number(part) for part in text.split(",")]
@@ -22,10 +24,34 @@ NUMBERS = click.types.FuncParamType(_numbers)
 """The type of a flag that takes numbers separated by commas."""
 
 
+def expand_range(text: str) -> list[float]:
+    """`START:STOP:COUNT`, with both ends included; `:log` after it makes the ratios equal.
+
+    >>> expand_range("0:0.3:4"), expand_range("1e-3:1:4:log")
+    ([0.0, 0.1, 0.2, 0.3], [0.001, 0.01, 0.1, 1.0])
+    """
+    parts = [part.strip() for part in text.split(":")]
+    if len(parts) < 3 or parts[3:] not in ([], ["log"]):
+        raise ValueError(f"a range is START:STOP:COUNT or START:STOP:COUNT:log, not {text!r}")
+    start, stop, count = *map(ftx.parse_number, parts[:2]), ftx.parse_integer(parts[2])
+    if not 2 <= count <= _LONGEST_RANGE:
+        raise ValueError(f"the count in {text!r} must be from 2 to {_LONGEST_RANGE:,}")
+    if parts[3:] and min(start, stop) <= 0:
+        raise ValueError(f"the ends of {text!r} must be above 0")
+    low, high = (math.log10(end) if parts[3:] else end for end in (start, stop))
+    steps = (low * ((count - 1 - i) / (count - 1)) + high * (i / (count - 1)) for i in range(count))
+    values = [float(f"{10**step if parts[3:] else step:.14g}") for step in steps]
+    return [start, *values[1:-1], stop]
+
+
 def _times(text: str) -> list[float]:
-    return [
-        math.inf if part.strip() == "inf" else ftx.parse_number(part) for part in text.split(",")
-    ]
+    times: list[float] = []
+    for part in text.split(","):
+        if ":" in part:
+            times += expand_range(part)
+        else:
+            times.append(math.inf if part.strip() == "inf" else ftx.parse_number(part))
+    return times
 
 
 def _assignments(split: Callable[[str], tuple[str, str, str]]) -> Callable[..., dict[str, str]]:
@@ -67,7 +93,10 @@ time_flag = click.option(
     multiple=True,
     callback=lambda _context, _flag, lists: [time for times in lists for time in times] or None,
     metavar="T[,T...]",
-    help="Mission time, or several; inf is the long run. Default: the model's, else 8760.",
+    help=(
+        "Mission time, or several, or START:STOP:COUNT; inf is the long run. "
+        "Default: the model's, else 8760."
+    ),
 )
 measure_flag = click.option(
     "--measure",
@@ -76,6 +105,22 @@ measure_flag = click.option(
     help="Whether the top holds at the time (the default), or has held by then.",
 )
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+
+
+def executor_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds `--jobs` and `--scheduler`. The command gets `executor`, which may be `None`."""
+
+    @click.option("--jobs", type=int, default=1, metavar="N", help="Work in N processes.")
+    @click.option("--scheduler", metavar="ADDRESS", help="Work on this Dask cluster.")
+    @wraps(command)
+    def run(jobs: int, scheduler: str | None, **rest: Any) -> None:
+        if jobs == 1 and scheduler is None:  # spares the imports
+            command(executor=None, **rest)
+            return
+        with ftx.open_executor(jobs, scheduler) as executor:
+            command(executor=executor, **rest)
+
+    return run
 
 
 def refuse_input(output: str) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import threading
+import warnings as python_warnings
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, Protocol
@@ -22,6 +23,15 @@ def warn(warnings: Iterable[ftx.Diagnostic]) -> None:
             shown.add(warning)
             place = f"{warning.source}: " if warning.source else ""
             click.echo(ftx.printable(f"{place}warning: {warning.message}"), err=True)
+
+
+@contextmanager
+def shown_warnings() -> Iterator[None]:
+    """Print the `FtxWarning`s raised meanwhile, which commands otherwise hide."""
+    with python_warnings.catch_warnings(record=True) as caught:
+        python_warnings.simplefilter("always", ftx.FtxWarning)
+        yield
+    warn(ftx.Diagnostic(str(w.message)) for w in caught if issubclass(w.category, ftx.FtxWarning))
 
 
 def print_json(document: object) -> None:

@@ -14,28 +14,34 @@ if TYPE_CHECKING:
     from ftx.model.model import Model
 
 
-def overridden(model: Model, values: Mapping[str, float | bool | str]) -> list[Element]:
+_FIELDS = {HouseEvent: "state", Parameter: "value", CcfGroup: "total", Dependency: "probability"}
+
+
+def overridden(
+    model: Model, values: Mapping[str, float | bool | str], verb: str = "set"
+) -> list[Element]:
     """The elements that change."""
     changed: list[Element] = []
     errors = []
     for name, value in values.items():
         try:
-            element = _target(model, name)
+            element = element_named(model, name)
             if isinstance(element, BasicEvent) and isinstance(
                 group := model.group_of(element.name), CcfGroup
             ):
                 raise ValueError(
-                    f"its probability is the total of the CCF group {group.name!r}; set that"
+                    f"its probability is the total of the CCF group {group.name!r}; {verb} that"
                 )
             changed.append(_with_value(element, value))
         except (ValueError, FtxError) as error:
-            errors.append(f"cannot set {name!r}: {error}")
+            errors.append(f"cannot {verb} {name!r}: {error}")
     if errors:
         raise ModelError(*errors)
     return changed
 
 
-def _target(model: Model, name: str) -> Element:
+def element_named(model: Model, name: str) -> Element:
+    """What a name stands for. It raises `ValueError`."""
     if name in model.parameters and name in model.events:
         raise ValueError(
             f"it is both an event and a parameter; write event:{name} or parameter:{name}"
@@ -51,20 +57,26 @@ def _target(model: Model, name: str) -> Element:
     raise ValueError(f"the model has no such parameter, basic event or house event{hint}")
 
 
-def _with_value(element: Element, value: float | bool | str) -> Element:
-    if isinstance(element, HouseEvent):
-        return element.replace(state=parse_boolean(value))
-    value = parse_boolean(value) if str(value).lower() in ("true", "false") else parse_number(value)
-    if isinstance(element, Parameter):
-        return element.replace(value=value)
-    if isinstance(element, CcfGroup):
-        return element.replace(total=value)
-    if isinstance(element, Dependency):
-        return element.replace(probability=value)
-    if not isinstance(element, BasicEvent):
-        raise ValueError(f"it is a {element.kind}, which has no value of its own")
-    if element.is_demand:
-        return element.replace(frequency=float(value))
-    if not 0 <= value <= 1:
-        raise ValueError(f"a probability must be from 0 to 1, not {value}")
-    return element.replace(probability=float(value))
+def field_set(element: Element) -> str:
+    """The field that a value goes into."""
+    if isinstance(element, BasicEvent):
+        return "frequency" if element.is_demand else "probability"
+    for kind, field in _FIELDS.items():
+        if isinstance(element, kind):
+            return field
+    raise ValueError(f"it is a {element.kind}, which has no value of its own")
+
+
+def parse_value(element: Element, value: float | bool | str) -> float | bool:
+    if isinstance(element, HouseEvent) or str(value).lower() in ("true", "false"):
+        return parse_boolean(value if isinstance(value, int | float) else str(value))
+    return parse_number(value)
+
+
+def _with_value(element: Element, given: float | bool | str) -> Element:
+    value, field = parse_value(element, given), field_set(element)
+    if isinstance(element, BasicEvent):
+        if field == "probability" and not 0 <= value <= 1:
+            raise ValueError(f"a probability must be from 0 to 1, not {value}")
+        value = float(value)
+    return element.replace(**{field: value})

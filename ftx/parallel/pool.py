@@ -112,12 +112,13 @@ class _Worker:
 
 
 def _serve(pipe: Connection) -> NoReturn:
+    stopping = False
+
     def stop(*_: object) -> NoReturn:
         nonlocal stopping
         stopping = True
         raise KeyboardInterrupt  # solvers clean up after this as they do after Ctrl-C
 
-    stopping = False
     try:
         # The parent takes Ctrl-C. SIG_IGN would pass on to the programs that a solver starts.
         signal.signal(signal.SIGINT, lambda *_: None)

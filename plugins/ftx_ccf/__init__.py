@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING
 
 import ftx
@@ -18,6 +18,14 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
     from ftx_ccf.solver import solve
 
     return solve(model, request)
+
+
+def _sweep(
+    model: ftx.Model, request: ftx.Request, variants: ftx.Variants
+) -> Iterable[Sequence[ftx.Result] | None]:
+    from ftx_ccf.solver import sweep
+
+    return sweep(model, request, variants)
 
 
 def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
@@ -64,6 +72,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             },
             priority=110,
             declines=_declines,
+            sweep=_sweep,
         )
     ]
 

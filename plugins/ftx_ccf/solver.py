@@ -4,7 +4,7 @@ and named sub-events, for cut sets and for the sub-events' importance."""
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import ftx
 from ftx_ccf.expansion import Expansion, dissolved, fresh, subevent_count
@@ -25,6 +25,18 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
         return
     for target in request.targets:
         yield _Target(model.subtree([target]), request.replace(targets=(target,))).result()
+
+
+def sweep(
+    model: ftx.Model, request: ftx.Request, variants: ftx.Variants
+) -> Iterator[Sequence[ftx.Result]]:
+    if not request.options["ccf.enabled"]:
+        model = dissolved(model, model.ccf_groups.values())
+    if not (model.ccf_groups or model.exclusive_groups):
+        yield from variants.solve(model, request)
+        return
+    for target in request.targets:
+        yield _Target(model.subtree([target]), request.replace(targets=(target,))).sweep(variants)
 
 
 class _Target:
@@ -53,6 +65,10 @@ class _Target:
         if request.importance:
             result = self._with_importance(result)
         return result.replace(solver="ccf")
+
+    def sweep(self, variants: ftx.Variants) -> list[ftx.Result]:
+        request = self._request.replace(joint_laws=tuple(self._laws.values()))
+        return [result.replace(solver="ccf") for result in variants.solve(self._plain, request)[0]]
 
     def _with_cut_sets(self, result: ftx.Result) -> ftx.Result:
         """A set that holds two events which exclude each other is no cut set."""

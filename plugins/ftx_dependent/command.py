@@ -20,15 +20,29 @@ from ftx_dependent.redundancy import existing_copies, with_copies
 @cli.time_flag
 @cli.set_flag
 @click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one.")
+@click.option("--reliability", is_flag=True, help="Show 1 - probability.")
+@click.option(
+    "-o", "--output", metavar="FILE", help="Also plot it (.svg .png .pdf), or write .csv."
+)
 @cli.json_flag
 @cli.model_arguments
 def command(
-    model: ftx.Model, event: str, up_to: int, as_json: bool, set: dict[str, str], **question: Any
+    model: ftx.Model,
+    event: str,
+    up_to: int,
+    reliability: bool,
+    output: str | None,
+    as_json: bool,
+    set: dict[str, str],
+    **question: Any,
 ) -> None:
     """Solve the model with 1 to N parallel copies of an event, each with its dependencies.
 
     The best count is the one with the lowest probability of the first top.
     """
+    if output:
+        cli.refuse_input(output)
+        ftx.Sweep.format_for(output)
     model = model.with_values(set)
     replaced = existing_copies(model, event)
     with cli.progress("Solving"):
@@ -40,6 +54,17 @@ def command(
     risks = [a[0].frequency if a[0].probability is None else a[0].probability for a in analyses]
     lowest = min(risk or 0.0 for risk in risks)
     best = next(n for n, risk in enumerate(risks, 1) if (risk or 0.0) <= lowest * (1 + 1e-12))
+    if output:
+        name, copies = f"copies of {event}", range(1, up_to + 1)
+        sweep = ftx.Sweep(
+            vary={name: copies},
+            points=[{name: n} for n in copies],
+            analyses=analyses,
+            reliability=reliability,
+            warnings=warnings,
+        )
+        with cli.shown_warnings():
+            sweep.save(output, options=question["options"])
     if as_json:
         counts = [
             {"count": n, "results": a.to_dict()["results"]} for n, a in enumerate(analyses, 1)
@@ -48,17 +73,23 @@ def command(
         cli.print_json({"schema": 1, "warnings": list(map(str, warnings)), **facts})
         return
     headings = [
-        f"{'F' if r.probability is None else 'P'}({r.target})"
+        f"{'F' if r.probability is None else 'R' if reliability else 'P'}({r.target})"
         + ("" if all(a[i].exact for a in analyses) else ", approximate")
         for i, r in enumerate(analyses[0])
     ]
     rows = [
         [
             n,
-            *(r.frequency if r.probability is None else r.probability for r in a),
+            *(_shown(r, reliability) for r in a),
             "best" * (n == best),
         ]
         for n, a in enumerate(analyses, 1)
     ]
     title = f"Parallel copies in place of {', '.join(replaced)}"
     click.echo(ftx.Table(title, ["copies", *headings, ""], rows, 12).as_text())
+
+
+def _shown(result: ftx.Result, reliability: bool) -> float | None:
+    if result.probability is None:
+        return result.frequency
+    return round(1 - result.probability, 15) if reliability else result.probability

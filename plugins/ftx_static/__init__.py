@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import ftx
 
@@ -14,6 +14,14 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
     from ftx_static.solver import solve
 
     return solve(model, request)
+
+
+def _sweep(
+    model: ftx.Model, request: ftx.Request, variants: ftx.Variants
+) -> Iterable[Sequence[ftx.Result] | None]:
+    from ftx_static.sweeps import sweep
+
+    return sweep(model, request, variants)
 
 
 def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
@@ -73,6 +81,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             },
             priority=100,
             declines=_declines,
+            sweep=_sweep,
         ),
         ftx.Solver(
             name="cutoff",

@@ -17,16 +17,12 @@ def sweep(
     model: ftx.Model, request: ftx.Request, variants: ftx.Variants
 ) -> Iterator[Sequence[ftx.Result] | None]:
     # What varies is an array even at one point, and so is never taken for a constant.
-    first = _slice(variants, 0, 1).evaluator(model, request.times)
+    first = variants.between(0, 1).evaluator(model, request.times)
     shared = prepare(model, request, first)
     for target in request.targets:
         with shared.limits.doing(f"the BDD of {target!r}"):
             task = partial(_results, model, request, variants, target, shared)
             yield worker.run(task, shared.variables, shared.limits.budget)
-
-
-def _slice(variants: ftx.Variants, start: int, stop: int) -> ftx.Variants:
-    return ftx.Variants({name: column[start:stop] for name, column in variants.values.items()})
 
 
 def _results(
@@ -39,7 +35,7 @@ def _results(
     step = max(1, _MOST_CELLS // (diagram.joint.nodes * len(times)))
     points: list[ftx.Point] = []
     for start in range(0, len(variants), step):
-        some = _slice(variants, start, start + step)
+        some = variants.between(start, start + step)
         evaluator, width = some.evaluator(model, times), len(some) * len(times)
         chances, steps = evaluator.probabilities(names), diagram.joint.steps(evaluator)
         values = diagram.evaluate(chances, width, steps)

@@ -1,0 +1,105 @@
+"""The inputs of a tornado when none are named: every number, divided and multiplied by a factor."""
+
+from __future__ import annotations
+
+import math
+from numbers import Real
+
+from ftx.analysis import Question
+from ftx.diagnostics import Diagnostic, FtxError
+from ftx.model.elements import Element, Parameter
+from ftx.model.expressions import Operation, ParameterReference
+from ftx.model.model import Model
+from ftx.model.operators import OPERATORS
+from ftx.model.overrides import field_set
+from ftx.model.plant import Plant
+from ftx.sweeping.inputs import Value, check_data, constant, parameters_in, users
+from ftx.sweeping.together import with_parameters
+from ftx.variants import Variants
+
+_SCALED = {"failure rate": "rate", "scale": "scale"}  # the arguments of laws, and what to call them
+
+
+def scaled_inputs(
+    model: Model, question: Question, factor: float
+) -> tuple[Model, dict[str, tuple[Value, ...]], list[Diagnostic]]:
+    """The model with a parameter for each rate that had none; the values; and what is left out."""
+    if not (isinstance(factor, Real) and 1 < factor < math.inf):
+        raise FtxError(f"the factor must be a number above 1, not {factor!r}")
+    model = _with_named_rates(model)
+    bases, left_out = {}, []
+    for name, element in _candidates(model).items():
+        expression = getattr(element, field_set(element))
+        if base := constant(model, expression):
+            bases[name] = base
+        elif base is None and not (isinstance(element, Parameter) or parameters_in(element)):
+            left_out.append(name)
+    blank, hidden = with_parameters(model, bases)
+    neutral = Variants({hidden[name]: [base] for name, base in bases.items()})
+    trees = Plant(neutral.at(blank, 0)).model  # what its paths collect is a probability too
+    affected, time = users(trees), question.request_for(model).time
+
+    def fits(name: str, value: float) -> bool:
+        evaluator = Variants({hidden[name]: [value]}).evaluator(trees, [time])
+        try:
+            check_data(evaluator, affected.get(hidden[name], ()))
+        except FtxError:
+            return False
+        return True
+
+    values: dict[str, tuple[Value, ...]] = {}
+    for name, base in bases.items():
+        low, high = (float(f"{value:.15g}") for value in (base / factor, base * factor))
+        highs = [high, 1.0] if base < 1 < high else [high]
+        ends = [low] * fits(name, low) + [v for v in highs if fits(name, v)][:1]
+        if ends:
+            values[name] = tuple(ends)
+        else:
+            left_out.append(name)
+    names = ", ".join(map(repr, left_out[:5])) + f" and {len(left_out) - 5:,} more" * (
+        len(left_out) > 5
+    )
+    note = f"the tornado leaves out {names}, which cannot be scaled alone; use --vary"
+    return model, values, [Diagnostic(note)] * bool(left_out)
+
+
+def _candidates(model: Model) -> dict[str, Element]:
+    """By the names that `set` knows them by. A flag is no quantity."""
+    found: dict[str, Element] = {}
+    for name, parameter in model.parameters.items():
+        if not isinstance(parameter.value, bool) and parameter.unit != "bool":
+            found[f"parameter:{name}" if name in model.events else name] = parameter
+    for name, event in model.basic_events.items():
+        if event.terms() and getattr(model.group_of(name), "total", None) is None:
+            found[f"event:{name}" if name in model.parameters else name] = event
+    for name, coupling in (*model.ccf_groups.items(), *model.dependencies.items()):
+        found.setdefault(name, coupling)
+    return found
+
+
+def _with_named_rates(model: Model) -> Model:
+    """A rate must stay a rate: a fixed probability in its place would change a dynamic tree."""
+    added: dict[str, Parameter] = {}
+    changed = []
+    for element in _candidates(model).values():
+        law = getattr(element, field_set(element))
+        if not (isinstance(law, Operation) and OPERATORS[law.operator].law):
+            continue
+        signatures = (s.split(", ") for s in OPERATORS[law.operator].signatures)
+        roles = next(s for s in signatures if len(s) == len(law.arguments))
+        arguments = list(law.arguments)
+        for place, role in enumerate(roles):
+            word = _SCALED.get(role.rpartition(" ")[0])
+            if word and constant(model, law) is None and constant(model, arguments[place]):
+                name = f"{word} of {element.name}"
+                while name in model.parameters or name in model.events or name in added:
+                    name += "'"
+                added[name] = Parameter(name, arguments[place], source=element.source)
+                arguments[place] = ParameterReference(name)
+        if arguments != list(law.arguments):
+            new = law.with_arguments(arguments)
+            changed.append(element.replace(**{field_set(element): new}))
+            members = (model.basic_events[n] for n in getattr(element, "affects", ()))
+            if hasattr(element, "total"):  # a member may repeat its group's total
+                changed += [m.replace(probability=None) for m in members]
+    return model.replace(*changed, *added.values()) if changed else model

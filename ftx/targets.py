@@ -1,0 +1,55 @@
+"""Solves the fault trees of one phase: over their initiators if they have any, then the reviews."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from functools import partial
+
+from ftx.contract import checked_review
+from ftx.initiators import by_initiator, initiators_under
+from ftx.model.model import Model
+from ftx.registry import plugins
+from ftx.request import Request
+from ftx.results import Point, Result
+from ftx.sequences import Solve
+from ftx.solving import solve_some
+from ftx.tracing import is_traced
+
+
+def solve_targets(
+    model: Model,
+    request: Request,
+    solver: str | None,
+    only: Collection[str] | None = None,
+    solve: Solve | None = None,
+) -> Iterator[Result]:
+    """With `only`, just those results of the request. `solve` takes the place of the solvers."""
+    named = plugins().solver(solver).features if solver else frozenset()
+    starts = {
+        t: [] if "demand" in named else initiators_under(model, t, request) for t in request.targets
+    }
+    plain = request.replace(targets=tuple(t for t in request.targets if not starts[t]))
+    wanted = set(request.targets if only is None else only)
+    results = iter(solve(model, plain)) if solve else _reviewed(solver, model, plain, wanted)
+    for target, events in starts.items():
+        if target in wanted and events:
+            alone = request.replace(targets=(target,))
+            yield by_initiator(model, alone, events, solve or partial(_reviewed, solver))
+        elif target in wanted:
+            yield next(results)
+
+
+def _reviewed(
+    solver: str | None, model: Model, request: Request, only: Collection[str] | None = None
+) -> Iterator[Result]:
+    for result in solve_some(model, request, solver, request.targets if only is None else only):
+        yield reviewed(model, request, result)
+
+
+def reviewed(model: Model, request: Request, result: Result) -> Result:
+    # A cross-check wants the solver's own number, which a review may replace.
+    for review in () if is_traced() else plugins().reviews.values():
+        result = checked_review(review, model, request, result)
+    if result.curve:
+        return result
+    return result.replace(curve=(Point(result.time, result.probability, result.frequency),))
