@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import ftx
@@ -29,6 +29,14 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
     return solve(model, request)
 
 
+def _sweep(
+    model: ftx.Model, request: ftx.Request, variants: ftx.Variants
+) -> Iterable[Sequence[ftx.Result] | None]:
+    from ftx_markov.solver import sweep
+
+    return sweep(model, request, variants)
+
+
 def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
     from ftx_markov.plan import Plan
 
@@ -48,6 +56,14 @@ def _without_order(model: ftx.Model, options: ftx.Options) -> ftx.Model:
     ]
     dynamic = [c for c in model.couplings() if c.feature in ftx.DYNAMIC_FEATURES]
     return model.replace(*gates, tops=model.tops).without(*dynamic)
+
+
+def _state_graph(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
+    if not (result.markov and request.options["markov.graph"]):
+        return result
+    from ftx_markov.state_graph import with_state_graph
+
+    return with_state_graph(model, request, result)
 
 
 def _command() -> click.Command:
@@ -76,6 +92,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             },
             priority=50,
             declines=_declines,
+            sweep=_sweep,
         )
     ]
 
@@ -94,6 +111,12 @@ def ftx_transforms() -> list[ftx.Transform]:
             lossy=True,
         )
     ]
+
+
+@ftx.hookimpl
+def ftx_reviews() -> list[ftx.Review]:
+    description = "adds the states and transitions of a small Markov chain"
+    return [ftx.Review(name="state-graph", description=description, apply=_state_graph)]
 
 
 @ftx.hookimpl
@@ -116,5 +139,17 @@ def ftx_options() -> list[ftx.Option]:
             description="the most states of one chain; past it, the result is bounds",
             parse=_parse_budget,
             default=500_000,
+        ),
+        ftx.Option(
+            name="markov.memory",
+            description="the budget for one chain; past it, the result is bounds",
+            parse=ftx.parse_size,
+            default=2 << 30,
+        ),
+        ftx.Option(
+            name="markov.graph",
+            description="add tables of a chain's states and transitions, up to this many states",
+            parse=ftx.parse_integer,
+            default=0,
         ),
     ]

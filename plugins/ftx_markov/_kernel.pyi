@@ -1,18 +1,21 @@
-"""The compiled state explorer. It takes the numbers of a `network.Network`, and trusts them."""
+"""The compiled state explorer. It takes a `skeleton.Skeleton`, and trusts it.
+
+Rates, factors and chances are given as places in `numbers`. A matrix comes as 32-bit triples: the
+row, the column, and the place of the value among the `products`. Entries at one place add up.
+"""
 
 from collections.abc import Sequence
-
-Entries = tuple[bytes, bytes, bytes]
-"""Rows and columns as 32-bit numbers, and values as doubles."""
 
 class Explorer:
     def __init__(
         self,
         outputs: Sequence[int],
+        numbers: Sequence[float],
         reduce: bool,
         stop_at_output: bool,
         try_all_orders: bool,
         horizon: float,
+        most_bytes: int,
         /,
     ) -> None: ...
     def add_node(
@@ -23,27 +26,28 @@ class Explorer:
         inputs: Sequence[int],
         needs: Sequence[int],
         claims: Sequence[tuple[int, int]],
-        probability: float,
         /,
     ) -> None: ...
     def add_cause(
         self,
         events: Sequence[int],
-        rate: float,
-        repair_rate: float,
+        rate: int,
+        repair_rate: int,
         active: int,
-        dormancy: float,
-        rules: Sequence[tuple[int, bool, float]],
+        dormancy: int,
+        rules: Sequence[tuple[int, bool, int]],
         /,
     ) -> None: ...
-    def add_effect(self, dependency: int, event: int, sensitive: bool, /) -> None: ...
+    def add_effect(self, dependency: int, event: int, chance: int, rivals: int, /) -> None: ...
     def add_restriction(self, mutex: bool, members: Sequence[int], /) -> None: ...
-    def add_symmetry(self, blocks: Sequence[Sequence[int]], /) -> None: ...
-    def start(self, failed_causes: Sequence[int], probability: float, /) -> None: ...
-    def advance(self, count: int, most_states: int, /) -> bool:
-        """Expand up to `count` more states. True once none is left."""
-    @property
-    def size(self) -> int: ...
+    def set_symmetries(
+        self, families: Sequence[Sequence[Sequence[int]]], colours: Sequence[int], /
+    ) -> None: ...
+    def start(self, row: int, failed_causes: Sequence[int], probability: float, /) -> None:
+        """One way to start, which gets this row of `initial`. The first is row 0."""
+    def run(self, most_states: int, /) -> None:
+        """Until no state is left, or a budget is spent. It takes Ctrl-C, and raises `MemoryError`
+        if the outcomes of one state alone pass `most_bytes`."""
     @property
     def had_choice(self) -> bool:
         """Whether two dependent failures whose order could matter were ever due at once."""
@@ -55,7 +59,11 @@ class Explorer:
     def states(self) -> bytes:
         """For each state, 16 bits for each node; the low three are its status."""
     def expanded(self) -> bytes: ...
-    def initial(self) -> Entries: ...
-    def rates(self) -> Entries: ...
-    def doubts(self) -> Entries:
-        """Each row is the outcome of some other order, less that of the declared one."""
+    def products(self) -> tuple[list[int], list[int]]:
+        """The first two are 0 and 1. Each other is an earlier product times one of `numbers`."""
+    def initial(self) -> bytes: ...
+    def rates(self) -> bytes:
+        """Sorted by row and column."""
+    def doubts(self) -> bytes:
+        """An odd row is the outcome of some other order, and the row before it that of the
+        declared one."""

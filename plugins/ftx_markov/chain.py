@@ -11,10 +11,11 @@ Floats = NDArray[numpy.float64]
 Integers = NDArray[numpy.int64]
 
 _PRIMES = (2147483647, 2147483629, 2147483587)
+_ALWAYS_LUMPED = 20_000  # blocks
 
 
 class Chain(NamedTuple):
-    """Transitions are sorted by source, and a pair of states has at most one.
+    """Transitions are sorted by source. Once it is `merged`, a pair of states has at most one.
 
     A state's `outcome` has a bit for each output that holds. `unexplored` states lie past the
     state budget, so their transitions are missing.
@@ -54,46 +55,47 @@ class Chain(NamedTuple):
 
 def summed(rows: Integers, columns: Integers, values: Floats) -> tuple[Integers, Integers, Floats]:
     """The entries of a sparse matrix, sorted, with those at one place added."""
-    keys, place = numpy.unique(rows << 32 | columns, return_inverse=True)
-    return keys >> 32, keys & 0xFFFFFFFF, numpy.bincount(place, values, len(keys)).astype(float)
+    keys = rows << 32 | columns
+    order = numpy.argsort(keys, kind="stable")  # which is quick on what is nearly sorted
+    firsts = numpy.flatnonzero(numpy.diff(keys[order], prepend=-1))
+    return rows[order[firsts]], columns[order[firsts]], numpy.add.reduceat(values[order], firsts)
 
 
 def _residues(values: Floats, prime: int) -> Integers:
-    """Each double as the exact rational that it is, modulo a prime."""
+    """Each double as the exact rational that it is, times a power of two, modulo a prime."""
     fractions, exponents = numpy.frexp(values)
-    distinct, place = numpy.unique(exponents, return_inverse=True)
-    powers = numpy.array([pow(2, int(e), prime) for e in distinct], dtype=numpy.int64)
+    place = exponents - exponents.min(initial=0)
+    powers = numpy.array([pow(2, e, prime) for e in range(place.max(initial=0) + 1)])
     residues: Integers = (fractions * 2.0**53).astype(numpy.int64) % prime * powers[place] % prime
     return residues
 
 
-def lumping(chain: Chain) -> Integers:
+def lumping(chain: Chain, only_if_it_pays: bool = False) -> Integers:
     """The coarsest blocks of states that have the same outcome and the same rate into each other
-    block, numbered by their first states.
+    block, numbered by their first states. It does not pay if a large chain would stay large.
 
-    A state's rates are compared through a random linear hash in exact arithmetic, of 93 bits, so
-    the order in which they are added does not matter.
+    A state's rates are compared through a random linear hash in exact arithmetic, so the order in
+    which they are added does not matter. The blocks are final once 93 bits of it split none.
     """
     rng = numpy.random.default_rng(0)
-    residues = [_residues(chain.rates, prime) for prime in _PRIMES]
+    residues: dict[int, Integers] = {}
     starts = numpy.searchsorted(chain.sources, numpy.arange(chain.size + 1))
-    block = _numbered([chain.outcome, chain.unexplored])
-    while (count := block.max() + 1) < chain.size:
-        keys = [block]
-        for prime, residue in zip(_PRIMES, residues, strict=True):
-            mark = rng.integers(prime, size=count)[block]
-            terms = (mark[chain.targets] - mark[chain.sources]) * residue % prime
-            keys.append(numpy.diff(numpy.concatenate([[0], terms.cumsum()])[starts]) % prime)
-        block = _numbered([keys[0] << 31 | keys[1], keys[2] << 31 | keys[3]])
-        if block.max() + 1 == count:
-            break
+    block = _numbered(chain.outcome * 2 + chain.unexplored)
+    unsplit = 0
+    while unsplit < len(_PRIMES) and (count := block.max() + 1) < chain.size:
+        if only_if_it_pays and count > max(_ALWAYS_LUMPED, chain.size / 8):
+            return numpy.arange(chain.size)
+        prime = _PRIMES[unsplit]
+        if prime not in residues:
+            residues[prime] = _residues(chain.rates, prime)
+        mark = rng.integers(prime, size=count)[block]
+        terms = (mark[chain.targets] - mark[chain.sources]) * residues[prime] % prime
+        sums = numpy.diff(numpy.concatenate([[0], terms.cumsum()])[starts]) % prime
+        block = _numbered(block << 31 | sums)
+        unsplit = unsplit + 1 if block.max() + 1 == count else 0
     return block
 
 
-def _numbered(keys: list[Any]) -> Integers:
-    order = numpy.lexsort(keys)
-    fresh = numpy.ones(len(order), dtype=bool)
-    fresh[1:] = numpy.any([key[order][1:] != key[order][:-1] for key in keys], axis=0)
-    block = numpy.empty_like(order)
-    block[order] = numpy.argsort(numpy.argsort(order[fresh]))[fresh.cumsum() - 1]
-    return block
+def _numbered(keys: Integers) -> Integers:
+    _, first, block = numpy.unique(keys, return_index=True, return_inverse=True)
+    return numpy.argsort(numpy.argsort(first))[block]

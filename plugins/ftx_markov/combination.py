@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -10,28 +10,10 @@ import numpy
 
 import ftx
 from ftx_markov.chain import Floats
-from ftx_markov.exploration import Explored, Settings, explore
+from ftx_markov.exploration import Settings
 from ftx_markov.network import Network
 from ftx_markov.partition import Part
-from ftx_markov.symmetry import description
-from ftx_markov.transient import Transient
-
-
-class Solved:
-    """One chain, which may stand for several equal parts."""
-
-    def __init__(self, explored: Explored, outputs: int) -> None:
-        self.chain, self.order = explored.chain, explored.order
-        self._patterns = 1 << outputs
-        labels = self.chain.outcome + self._patterns * self.chain.unexplored
-        self._labels, classes = numpy.unique(labels, return_inverse=True)
-        self._transient = Transient(self.chain, classes)
-
-    def at(self, times: Floats) -> tuple[Floats, Floats]:
-        """By pattern of outputs and time: the explored states, and the unexplored."""
-        found = numpy.zeros((2 * self._patterns, len(times)))
-        found[self._labels] = self._transient.at(times)
-        return found[: self._patterns], found[self._patterns :]
+from ftx_markov.sharing import Chains
 
 
 class Combination:
@@ -42,18 +24,13 @@ class Combination:
         parts: Sequence[Part],
         settings: Settings,
         options: ftx.Options,
+        chains: Chains,
     ) -> None:
         self._target, self._options = target, options
         self._coherent = target not in dynamics.reversible or settings.stop_at_output
-        known: dict[Hashable, Solved] = {}
-        self._parts: list[tuple[Part, Solved]] = []
-        for part in parts:
-            network = Network(dynamics, part.names, part.outputs)
-            key = description(network, {})
-            if key not in known:
-                known[key] = Solved(explore(network, settings), len(part.outputs))
-            self._parts.append((part, known[key]))
-        self.solved = list(known.values())
+        networks = [Network(dynamics, part.names, part.outputs) for part in parts]
+        self._parts = list(zip(parts, chains.solved(networks, settings), strict=True))
+        self.solved = list(dict.fromkeys(solved for _, solved in self._parts))
         self.exact = not any(solved.chain.unexplored.any() for solved in self.solved)
         self.is_one_chain = [part.outputs for part in parts] == [[target]]
         self._logic = None if self.is_one_chain else _static_logic(dynamics, target, parts)

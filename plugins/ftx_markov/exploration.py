@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Hashable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -13,11 +14,12 @@ import ftx
 from ftx_markov import _kernel
 from ftx_markov.chain import Chain, Floats, Integers, lumping, summed
 from ftx_markov.network import Network
-from ftx_markov.symmetry import symmetries
+from ftx_markov.rivalry import rivals
+from ftx_markov.skeleton import skeleton_of
+from ftx_markov.symmetry import Graph, Symmetries
 
-_MOST_CELLS = 400_000_000  # states times nodes, at two bytes each
-_CELLS_PER_TURN = 4_000_000  # between looks at Ctrl-C
 _DOWN, _FAILED = 1, 2
+_MOST_KEPT = 20_000_000  # transitions, of the structures that wait for other numbers
 
 
 class Settings(NamedTuple):
@@ -25,6 +27,7 @@ class Settings(NamedTuple):
     most_states: int
     stop_at_output: bool
     horizon: float  # the time by which to judge which states are likely
+    most_bytes: int = 2 << 30
 
 
 class Explored(NamedTuple):
@@ -36,82 +39,156 @@ class Explored(NamedTuple):
 
 
 def explore(network: Network, settings: Settings) -> Explored:
-    explorer = _run(network, settings, try_all_orders=False)
-    chain, holds = _chain(explorer, network)
-    order = "yes" if explorer.raced else "no"
-    if explorer.had_choice and not explorer.raced:
-        order = "unknown" if chain.unexplored.any() else _order_matters(network, settings)
-    if settings.reduce and not chain.unexplored.any():
-        chain, first = chain.merged(lumping(chain))
-        holds = holds[first]
-    return Explored(chain, holds, order)
+    return Explorations().explore(network, settings)
 
 
-def _run(network: Network, settings: Settings, try_all_orders: bool) -> _kernel.Explorer:
-    reduce, most, stop_at_output, horizon = settings
-    explorer = _kernel.Explorer(network.outputs, reduce, stop_at_output, try_all_orders, horizon)
-    for node in network.nodes:
-        needs = list(dict.fromkeys(node.inputs + node.also_needs))
-        explorer.add_node(
-            node.kind, node.low, node.high, node.inputs, needs, node.claims, node.probability
-        )
-    for cause in network.causes:
-        explorer.add_cause(
-            cause.events, cause.rate, cause.repair_rate, cause.active, cause.dormancy, cause.rules
-        )
-    sensitive = network.order_sensitive()
-    for dependency, event in network.effects:
-        explorer.add_effect(dependency, event, event in sensitive)
-    for mutex, members in network.restrictions:
-        explorer.add_restriction(mutex, members)
-    for blocks in symmetries(network) if reduce else ():
-        explorer.add_symmetry(blocks)
+class Explorations:
+    """Keeps each complete structure, for networks that differ only in their numbers. It serves
+    those that have their zeros in the same places and break none of its symmetries."""
 
-    width = len(network.nodes)
-    most = min(most, _MOST_CELLS // width)
-    starts = [
+    def __init__(self) -> None:
+        self._kept: dict[Hashable, list[_Structure]] = {}
+        self._size = 0
+
+    def explore(self, network: Network, settings: Settings) -> Explored:
+        structure, numbers = self._structure(network, settings, try_all_orders=False)
+        chain = structure.chain(network, numbers)
+        order = "yes" if structure.raced else "no"
+        if structure.had_choice and not structure.raced:
+            order = self._order(network, settings) if structure.complete else "unknown"
+        lumps = settings.reduce and structure.complete
+        block = lumping(chain, only_if_it_pays=True) if lumps else numpy.arange(chain.size)
+        chain, first = chain.merged(block)
+        return Explored(chain, structure.holds[first], order)
+
+    def _order(self, network: Network, settings: Settings) -> str:
+        """It does not matter if every other order leads to states equivalent to the declared."""
+        structure, numbers = self._structure(network, settings._replace(reduce=True), True)
+        if not structure.complete or structure.gave_up_on_orders:
+            return "unknown"
+        rows, states, products = structure.doubts
+        if not len(rows):
+            return "no"
+        weights = structure.values(numbers)[products] * (rows % 2 * 2 - 1)
+        _, _, left = summed(rows // 2, lumping(structure.chain(network, numbers))[states], weights)
+        return "yes" if (abs(left) > 1e-14).any() else "no"
+
+    def _structure(
+        self, network: Network, settings: Settings, try_all_orders: bool
+    ) -> tuple[_Structure, Sequence[float]]:
+        skeleton, numbers = skeleton_of(network)
+        key = (skeleton, tuple(number == 0 for number in numbers), settings, try_all_orders)
+        for structure in self._kept.get(key, ()):
+            if structure.symmetries.hold_in(network):
+                return structure, numbers
+        symmetries = Graph(network).symmetries() if settings.reduce else Symmetries()
+        structure = _Structure(network, settings, symmetries, try_all_orders)
+        if structure.raced and symmetries.families:  # then the gates are not alike: the first wins
+            structure = _Structure(network, settings, Symmetries(), try_all_orders)
+        if structure.complete:  # otherwise the numbers chose which states it has
+            if self._size > min(_MOST_KEPT, settings.most_bytes // 200):
+                self._kept, self._size = {}, 0
+            self._kept.setdefault(key, []).append(structure)
+            self._size += structure.size
+        return structure, numbers
+
+
+def _starts(network: Network) -> list[list[tuple[float, list[int]]]]:
+    """For each cause that may have struck at the start, the chances that it has not and has."""
+    return [
         [(chance, failed) for chance, failed in ((1 - c.initial, []), (c.initial, [i])) if chance]
         for i, c in enumerate(network.causes)
         if c.initial
     ]
-    if math.prod(map(len, starts)) > max(most, 1000):
+
+
+def _run(
+    network: Network, settings: Settings, symmetries: Symmetries, try_all_orders: bool
+) -> _kernel.Explorer:
+    reduce, most_states, stop_at_output, horizon, most_bytes = settings
+    starts = _starts(network)
+    if math.prod(map(len, starts)) > max(most_states, 1000):
         raise ftx.LimitError(
             f"{len(starts)} events of one Markov chain may have failed from the start, which makes "
             "more initial states than markov.states allows; raise it, or use --solver simulation"
         )
-    for choice in product(*starts):
-        explorer.start([i for _, failed in choice for i in failed], math.prod(p for p, _ in choice))
-    turn = max(
-        1, _CELLS_PER_TURN // (width * (1 + len(network.causes)) * (1 + 100 * try_all_orders))
+    skeleton, numbers = skeleton_of(network)
+    explorer = _kernel.Explorer(
+        *(skeleton.outputs, numbers, reduce, stop_at_output, try_all_orders, horizon),
+        min(most_bytes, 1 << 62),
     )
-    while not explorer.advance(turn, most) and explorer.size < most:
-        pass
+    for node in skeleton.nodes:
+        explorer.add_node(*node)
+    for cause in skeleton.causes:
+        explorer.add_cause(*cause)
+    for effect, group in zip(skeleton.effects, rivals(network), strict=True):
+        explorer.add_effect(*effect, group)
+    for restriction in skeleton.restrictions:
+        explorer.add_restriction(*restriction)
+    width = len(network.nodes)
+    explorer.set_symmetries(
+        [[[v for v in block if v < width] for block in blocks] for blocks in symmetries.families],
+        symmetries.colours,
+    )
+    try:
+        for row, choice in enumerate(product(*starts)):
+            failed = [i for _, struck in choice for i in struck]
+            explorer.start(row, failed, math.prod(p for p, _ in choice))
+        explorer.run(min(most_states, 1 << 31))
+    except MemoryError:
+        raise ftx.LimitError(
+            "the Markov chain did not fit in memory; change --option markov.memory, "
+            "or use --solver simulation"
+        ) from None
     return explorer
 
 
-def _entries(found: _kernel.Entries) -> tuple[Integers, Integers, Floats]:
-    rows, columns = (numpy.frombuffer(part, numpy.uint32).astype(numpy.int64) for part in found[:2])
-    return rows, columns, numpy.frombuffer(found[2])
+def _entries(found: bytes) -> list[Integers]:
+    triples = numpy.frombuffer(found, numpy.uint32).reshape(-1, 3)
+    return [column.astype(numpy.int64) for column in triples.T]
 
 
-def _chain(explorer: _kernel.Explorer, network: Network) -> tuple[Chain, NDArray[numpy.bool_]]:
-    cells = numpy.frombuffer(explorer.states(), numpy.uint16).reshape(explorer.size, -1)
-    holds = (cells == _DOWN) | (cells == _FAILED)
-    outcome = holds[:, network.outputs] @ (1 << numpy.arange(len(network.outputs)))
-    _, states, chances = _entries(explorer.initial())
-    # A state whose outputs are all final needs no exploring.
-    final = (cells[:, network.outputs] & 7 >= _FAILED).all(axis=1)
-    unexplored = ~numpy.frombuffer(explorer.expanded(), bool) & ~final
-    initial = numpy.bincount(states, chances, explorer.size).astype(float)
-    return Chain(initial, *summed(*_entries(explorer.rates())), outcome, unexplored), holds
+class _Structure:
+    """A chain whose rates are products of a network's numbers."""
 
+    def __init__(
+        self, network: Network, settings: Settings, symmetries: Symmetries, try_all_orders: bool
+    ) -> None:
+        explorer = _run(network, settings, symmetries, try_all_orders)
+        self.symmetries = symmetries
+        self.raced, self.had_choice = explorer.raced, explorer.had_choice
+        self.gave_up_on_orders = explorer.gave_up_on_orders
+        cells = numpy.frombuffer(explorer.states(), numpy.uint16).reshape(-1, len(network.nodes))
+        expanded = numpy.frombuffer(explorer.expanded(), bool)
+        self._products = list(zip(*explorer.products(), strict=True))[2:]
+        self._initial, self.doubts = _entries(explorer.initial()), _entries(explorer.doubts())
+        self._sources, self._targets, self._rates = _entries(explorer.rates())
+        del explorer
+        self.holds = (cells == _DOWN) | (cells == _FAILED)
+        self._outcome = self.holds[:, network.outputs] @ (1 << numpy.arange(len(network.outputs)))
+        # A state whose outputs are all final needs no exploring.
+        self._unexplored = ~expanded & (cells[:, network.outputs] & 7 < _FAILED).any(axis=1)
+        self.complete = not self._unexplored.any()
+        self.size = len(self._rates) + self.holds.size // 32
 
-def _order_matters(network: Network, settings: Settings) -> str:
-    """It does not if every other order leads to states that are equivalent to the declared ones."""
-    explorer = _run(network, settings._replace(reduce=True), try_all_orders=True)
-    chain, _ = _chain(explorer, network)
-    if chain.unexplored.any() or explorer.gave_up_on_orders:
-        return "unknown"
-    rows, states, weights = _entries(explorer.doubts())
-    _, _, left = summed(rows, lumping(chain)[states], weights)
-    return "yes" if (abs(left) > 1e-14).any() else "no"
+    def values(self, numbers: Sequence[float]) -> Floats:
+        values = [0.0, 1.0]
+        for earlier, factor in self._products:
+            values.append(values[earlier] * numbers[factor])
+        return numpy.array(values)
+
+    def chain(self, network: Network, numbers: Sequence[float]) -> Chain:
+        """Parallel transitions stay apart, as rounding their sums would hide what is alike."""
+        values = self.values(numbers)
+        chances = numpy.ones(1)
+        for choices in _starts(network):
+            chances = numpy.outer(chances, [chance for chance, _ in choices]).ravel()
+        rows, states, products = self._initial
+        initial = numpy.bincount(states, chances[rows] * values[products], len(self._outcome))
+        rates = values[self._rates]
+        kept = slice(None) if rates.all() else rates > 0  # a product can underflow
+        return Chain(
+            initial.astype(float),
+            *(self._sources[kept], self._targets[kept], rates[kept]),
+            *(self._outcome, self._unexplored),
+        )

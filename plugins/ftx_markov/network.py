@@ -189,8 +189,11 @@ class Network:
         self.nodes[node].also_needs += [active, *(condition for condition, _, _ in rules)]
 
     def _dependency(self, dependency: ftx.Dependency, events: list[int]) -> None:
-        node = self._add(Kind.DEPENDENCY, [self._formula(dependency.trigger)])
-        self.nodes[node].probability = self._dynamics.number(dependency, dependency.probability)
+        probability = self._dynamics.number(dependency, dependency.probability)
+        node = self._add(
+            Kind.DEPENDENCY, [self._formula(dependency.trigger)], int(probability == 1)
+        )
+        self.nodes[node].probability = probability
         for event in events:
             self.effects.append((node, event))
             self.nodes[event].also_needs.append(node)
@@ -205,19 +208,6 @@ class Network:
             shocks = [cause.events for cause in self.causes if not held.isdisjoint(cause.events)]
             for event in held.union(*shocks):
                 self.nodes[event].also_needs += members
-
-    def order_sensitive(self) -> set[int]:
-        """The events whose place among simultaneous failures could matter."""
-        roots = [member for _, members in self.restrictions for member in members]
-        for node in self.nodes:
-            if node.kind in (Kind.PAND, Kind.POR):
-                roots += node.inputs
-            elif node.kind in (Kind.POOL, Kind.ACTIVE):
-                roots += [n for n in node.also_needs if self.nodes[n].kind is Kind.SPARE]
-        causes: dict[int, list[int]] = {}
-        for dependency, event in self.effects:
-            causes.setdefault(event, []).append(dependency)
-        return set(ftx.children_first(roots, lambda n: [*self.nodes[n].inputs, *causes.get(n, ())]))
 
 
 def _claimants_in_order(model: ftx.Model, events: Sequence[ftx.Event]) -> list[ftx.Event]:

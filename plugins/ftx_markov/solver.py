@@ -9,12 +9,13 @@ import numpy
 
 import ftx
 from ftx_markov.combination import Combination
-from ftx_markov.exploration import Settings, explore
+from ftx_markov.exploration import Settings
 from ftx_markov.long_run import mean_time
 from ftx_markov.mttf import area
 from ftx_markov.network import Network
 from ftx_markov.partition import whole
 from ftx_markov.plan import Plan
+from ftx_markov.sharing import Chains
 
 _SMALL_CHAIN = 20_000
 _MEASURES = {
@@ -30,18 +31,33 @@ _ORDER = {
 
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     for target in request.targets:
-        yield _Target(Plan(model, target, request.options), request).result()
+        yield _Target(Plan(model, target, request.options), request, Chains()).result()
+
+
+def sweep(
+    model: ftx.Model, request: ftx.Request, variants: ftx.Variants
+) -> Iterator[list[ftx.Result] | None]:
+    for target in request.targets:
+        chains, results = Chains(), []
+        for point in range(len(variants)):
+            plan = Plan(variants.at(model, point), target, request.options)
+            if plan.objection(request):
+                break
+            results.append(_Target(plan, request, chains).result())
+            chains.forget_unused()
+        yield results if len(results) == len(variants) else None
 
 
 def settings_for(plan: Plan, request: ftx.Request, first_failure: bool) -> Settings:
     stop = first_failure and not plan.splits(first_failure)
     horizon = max((time for time in request.times if 0 < time < math.inf), default=1e100)
-    return Settings(plan.reduce, request.options["markov.states"], stop, horizon)
+    states, memory = (request.options[f"markov.{key}"] for key in ("states", "memory"))
+    return Settings(plan.reduce, states, stop, horizon, memory)
 
 
 class _Target:
-    def __init__(self, plan: Plan, request: ftx.Request) -> None:
-        self._plan, self._request = plan, request
+    def __init__(self, plan: Plan, request: ftx.Request, chains: Chains) -> None:
+        self._plan, self._request, self._chains = plan, request, chains
         self._combinations: dict[bool, Combination] = {}
 
     def _combination(self, first_failure: bool) -> Combination:
@@ -55,6 +71,7 @@ class _Target:
                 plan.parts(first_failure),
                 settings,
                 self._request.options,
+                self._chains,
             )
         return self._combinations[first_failure]
 
@@ -87,7 +104,8 @@ class _Target:
         if not result.exact:
             conventions["bounds"] = "guaranteed; the values shown are their pessimistic ends"
             message = f"{plan.target!r} has more states than the budget, so it is only bounded"
-            warnings.append(ftx.Diagnostic(f"{message}; raise --option markov.states"))
+            advice = "raise --option markov.states, and markov.memory with it"
+            warnings.append(ftx.Diagnostic(f"{message}; {advice}"))
         orders = {self._order(combination) for combination in self._combinations.values()}
         if doubt := next((text for order, text in _ORDER.items() if order in orders), None):
             warnings.append(
@@ -105,7 +123,7 @@ class _Target:
             return order
         network = Network(dynamics, *whole(dynamics, self._plan.target))
         try:
-            found = explore(network, Settings(True, _SMALL_CHAIN, False, 1e100))
+            [found] = self._chains.solved([network], Settings(True, _SMALL_CHAIN, False, 1e100))
         except ftx.LimitError:
             return order
         return order if found.chain.unexplored.any() or found.order != "no" else "no"

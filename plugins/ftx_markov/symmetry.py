@@ -1,135 +1,209 @@
-"""Finds branches of a network that can change places without changing anything.
+"""Finds parts of a network that can change places without changing anything.
 
-Candidates come from their shape. Each is then checked against the whole network, so a mistaken
+The network is read as a labelled graph, and candidates come from colour refinement, which is blind
+to names and to the order of definitions. Each is then checked against the graph, so a mistaken
 candidate costs a reduction, never a wrong answer.
 """
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections import Counter
+from collections.abc import Hashable, Iterable, Sequence
+from typing import NamedTuple
 
 import ftx
 from ftx_markov.network import Kind, Network
+from ftx_markov.rivalry import rivals
 
-_UNORDERED = (Kind.COUNT, Kind.PARITY)
-_MOST_CHECKS = 3_000_000  # nodes visited
+_UNORDERED = (Kind.COUNT, Kind.PARITY, Kind.ACTIVE)
+_MOST_WORK = 3_000_000  # edges visited
+_MOST_ROUNDS = 24  # of one refinement
+_MIXER = 0x9E3779B97F4A7C15
+
+Blocks = list[list[int]]
+Colours = dict[int, int]
 
 
-def shapes(network: Network) -> list[int]:
-    """A number for each node, equal where the nodes and all below them look alike."""
-    own = {
-        c.events[0]: (*c[1:4], c.dormancy, [r[1:] for r in c.rules])
-        for c in network.causes
-        if len(c.events) == 1
-    }
-    known: dict[str, int] = {}
-    found: list[int] = []
-    for index, node in enumerate(network.nodes):
-        below = [found[i] for i in node.inputs]
-        key = (
-            node.kind,
-            node.low,
-            node.high,
-            own.get(index),
-            sorted(below) if node.kind in _UNORDERED else below,
+def _labels(network: Network) -> list[tuple[Hashable, ...]]:
+    """Of the nodes and then the causes. They hold all the network's numbers."""
+    return [
+        *((node.kind.value, node.low, node.high, node.probability) for node in network.nodes),
+        *(
+            (c.initial, c.rate, c.repair_rate, c.dormancy, tuple(rule[1:] for rule in c.rules))
+            for c in network.causes
+        ),
+    ]
+
+
+class Symmetries(NamedTuple):
+    """Each family is a list of interchangeable blocks of nodes and causes, numbered in that order.
+    No exchange changes the colour of a node."""
+
+    families: Sequence[Blocks] = ()
+    colours: Sequence[int] = ()
+
+    def hold_in(self, network: Network) -> bool:
+        """For a network that differs from theirs in its numbers alone."""
+        labels = _labels(network) if self.families else []
+        return all(
+            labels[a] == labels[b]
+            for first, *others in self.families
+            for block in others
+            for a, b in zip(first, block, strict=True)
         )
-        found.append(known.setdefault(repr(key), len(known)))
-    return found
 
 
-def description(network: Network, rename: Mapping[int, int]) -> Hashable:
-    """All that decides the network's chain, with some nodes renumbered."""
+class Graph:
+    """All that decides a network's chain, but for which of two gates wins a spare that they want at
+    one instant. The vertices are the nodes, the causes, and then the other links."""
 
-    def to(node: int) -> int:
-        return rename.get(node, node)
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._labels = _labels(network)
+        self._numbered = len(self._labels)
+        self._edges: list[list[tuple[int, int]]] = [[] for _ in self._labels]
+        self._work = 0
+        for index, node in enumerate(network.nodes):
+            self._link(index, node.inputs, ordered=node.kind not in _UNORDERED)
+            if node.kind is Kind.ACTIVE:
+                for above, (gate, place) in zip(node.inputs, node.claims, strict=True):
+                    self._add((-1, place), [index, above, gate])
+        for index, cause in enumerate(network.causes, len(network.nodes)):
+            self._link(index, cause.events, ordered=False)
+            self._link(index, [cause.active, *(condition for condition, _, _ in cause.rules)])
+        for mutex, members in network.restrictions:
+            self._add((-2, mutex), members, ordered=not mutex)
+        last: dict[int, list[int]] = {}
+        for effect, group in zip(network.effects, rivals(network), strict=True):
+            vertex = self._add((-3,), [*effect, *last.get(group, ())])
+            last[group] = [vertex] if group else []
+        self._root = self._add((-4,), network.outputs)
+        colours = dict(enumerate(map(hash, self._labels)))
+        for index in range(len(network.nodes)):  # all depths at once, which rounds would not reach
+            below = [(role, colours[to]) for role, to in self._edges[index] if role > 0]
+            colours[index] = hash((colours[index], *sorted(below)))
+        self._colours = self._refined(colours)
 
-    nodes = set()
-    for index, node in enumerate(network.nodes):
-        inputs = list(map(to, node.inputs))
-        claims = [(to(gate), place) for gate, place in node.claims]
-        links = (
-            sorted(zip(inputs, claims, strict=True))
-            if node.kind is Kind.ACTIVE
-            else sorted(inputs)
-            if node.kind in _UNORDERED
-            else inputs
-        )
-        nodes.add((to(index), node.kind, node.low, node.high, node.probability, tuple(links)))
-    causes = sorted(
-        (
-            tuple(sorted(map(to, c.events))),
-            *c[1:4],
-            to(c.active),
-            c.dormancy,
-            tuple((to(n), *r) for n, *r in c.rules),
-        )
-        for c in network.causes
-    )
-    restrictions = sorted(
-        (mutex, tuple(sorted(map(to, m)) if mutex else map(to, m)))
-        for mutex, m in network.restrictions
-    )
-    effects = tuple((to(dependency), to(event)) for dependency, event in network.effects)
-    return (
-        frozenset(nodes),
-        tuple(causes),
-        tuple(restrictions),
-        effects,
-        tuple(map(to, network.outputs)),
-    )
+    def _add(self, label: tuple[int, ...], ends: Sequence[int], ordered: bool = True) -> int:
+        self._labels.append(label)
+        self._edges.append([])
+        self._link(len(self._edges) - 1, ends, ordered)
+        return len(self._edges) - 1
 
+    def _link(self, vertex: int, ends: Iterable[int], ordered: bool = True) -> None:
+        for place, end in enumerate(ends):
+            role = 3 + place if ordered else 2
+            self._edges[vertex].append((role, end))
+            self._edges[end].append((-role, vertex))
 
-def symmetries(network: Network) -> Iterator[list[list[int]]]:
-    """Lists of interchangeable blocks of nodes, the inner ones first."""
-    nodes = network.nodes
-    if any(len(c.events) > 1 or c.initial for c in network.causes) and any(
-        n.kind is Kind.POOL for n in nodes
-    ):
-        return  # gates can want a spare at the same instant, and then their order counts
-    shape, plain = shapes(network), description(network, {})
-    attached: dict[int, list[int]] = {}  # a module's activation and pool go with it
-    for index, node in enumerate(nodes):
-        if node.kind is Kind.POOL:
-            attached.setdefault(node.inputs[0], []).append(index)
-        elif node.kind is Kind.ACTIVE:
-            gate, place = node.claims[0]
-            attached.setdefault(nodes[gate].inputs[place], []).append(index)
-
-    def parts(index: int) -> list[int]:
-        node = nodes[index]
-        if node.kind in (Kind.POOL, Kind.ACTIVE):
-            return []
-        inputs = (
-            sorted(node.inputs, key=shape.__getitem__) if node.kind in _UNORDERED else node.inputs
-        )
-        return [*inputs, *attached.get(index, ())]
-
-    checks, seen = 0, set()
-    for node in nodes:
-        alike: dict[int, list[int]] = {}
-        for index in dict.fromkeys(node.inputs) if node.kind in _UNORDERED else ():
-            alike.setdefault(shape[index], []).append(index)
-        for heads in alike.values():
-            while len(heads) > 1 and frozenset(heads) not in seen:
-                seen.add(frozenset(heads))
-                first, rest = ftx.children_first(heads[:1], parts)[::-1], []
-                blocks: list[list[int]] = []
-                for head in heads[1:]:
-                    if (checks := checks + len(nodes)) > _MOST_CHECKS:
-                        return
-                    other = ftx.children_first([head], parts)[::-1]
-                    shared = set(first) & set(other)
-                    a, b = ([n for n in side if n not in shared] for side in (first, other))
-                    swap = dict(zip(a + b, b + a, strict=True)) if len(a) == len(b) else None
-                    fits = (
-                        swap
-                        and (not blocks or blocks[0] == a)
-                        and all(set(b).isdisjoint(x) for x in blocks)
+    def _refined(self, colours: Colours) -> Colours:
+        """Each vertex takes in its neighbours' colours. One not in `colours` is like no other."""
+        count = len(set(colours.values()))
+        for _ in range(_MOST_ROUNDS):
+            colours = {
+                vertex: hash(
+                    (
+                        own,
+                        *sorted([(role, colours.get(to, to)) for role, to in self._edges[vertex]]),
                     )
-                    if swap and fits and description(network, swap) == plain:
-                        blocks += [b] if blocks else [a, b]
-                    else:
-                        rest.append(head)
-                if blocks:
-                    yield blocks
-                heads = rest
+                )
+                for vertex, own in colours.items()
+            }
+            self._work += sum(len(self._edges[vertex]) for vertex in colours)
+            before, count = count, len(set(colours.values()))
+            if count == before:
+                break
+        return colours
+
+    def form(self) -> Hashable:
+        """Networks of equal form are the same but for their numbering."""
+
+        def neighbours(vertex: int) -> list[int]:
+            edges = sorted(self._edges[vertex], key=lambda e: (-e[0], self._colours[e[1]]))
+            return [to for _, to in edges]
+
+        order = ftx.children_first([self._root, *range(self._root)], neighbours)
+        place = {vertex: index for index, vertex in enumerate(order)}
+        return tuple(
+            (self._labels[v], *sorted((role, place[to]) for role, to in self._edges[v]))
+            for v in order
+        )
+
+    def symmetries(self) -> Symmetries:
+        """Those that exchange inputs of a gate, with all that has to go with them."""
+        families: list[Blocks] = []
+        places: dict[int, set[tuple[int, int]]] = {}  # in a block, and of which family
+        for node in self._network.nodes:
+            alike: dict[int, list[int]] = {}
+            for index in sorted(set(node.inputs)) if node.kind in _UNORDERED else ():
+                alike.setdefault(self._colours[index], []).append(index)
+            for heads in alike.values():
+                while len(heads) > 1 and self._work < _MOST_WORK:
+                    first, known = heads[0], places.get(heads[0], set())
+                    others = [head for head in heads[1:] if known.isdisjoint(places.get(head, ()))]
+                    blocks, heads = self._family(first, others)
+                    for block in blocks:
+                        for place, vertex in enumerate(block):
+                            places.setdefault(vertex, set()).add((place, len(families)))
+                    families += [blocks] if blocks else []
+        families.sort(key=lambda blocks: len(blocks[0]))
+        colours = [self._colours[n] * _MIXER % 2**64 | 1 for n in range(len(self._network.nodes))]
+        return Symmetries(families, colours)
+
+    def _family(self, first: int, others: list[int]) -> tuple[Blocks, list[int]]:
+        """The blocks that can change places with that of `first`, and the heads left over."""
+        blocks: Blocks = []
+        taken: set[int] = set()
+        rest = []
+        for head in others:
+            match = self._exchange(first, head) if self._work < _MOST_WORK else {}
+            own = sorted((v for v in match if v < self._numbered), key=self._colours.__getitem__)
+            own = blocks[0] if blocks and set(own) == set(blocks[0]) else own
+            if own and (not blocks or own is blocks[0]) and taken.isdisjoint(match.values()):
+                blocks += [*([] if blocks else [own]), [match[vertex] for vertex in own]]
+                taken.update(blocks[-1])
+            else:
+                rest.append(head)
+        return blocks, rest
+
+    def _exchange(self, a: int, b: int) -> dict[int, int]:
+        """What goes with `a`, and its counterpart with `b`. Empty if they cannot be exchanged."""
+        side = self._sides(a, b)
+        colours = {vertex: self._colours[vertex] for vertex in side}
+        pair: Sequence[int] = (a, b)
+        while pair and self._work < _MOST_WORK:
+            colours.update(dict.fromkeys(pair, hash((colours[pair[0]], pair[0]))))
+            colours = self._refined(colours)
+            cells: dict[int, tuple[list[int], list[int]]] = {}
+            for vertex in sorted(side):
+                cells.setdefault(colours[vertex], ([], []))[side[vertex] < 0].append(vertex)
+            if any(len(left) != len(right) for left, right in cells.values()):
+                break
+            match = {v: w for cell in cells.values() for v, w in zip(*cell, strict=True)}
+            if self._preserves(match | {w: v for v, w in match.items()}):
+                return match
+            # Settle one open choice, the highest in the tree, and see what follows from it.
+            choices = [(left[-1], right[-1]) for left, right in cells.values() if left[1:]]
+            pair = max(choices, key=lambda p: (p[0] < len(self._network.nodes), p), default=())
+        return {}
+
+    def _sides(self, a: int, b: int) -> dict[int, int]:
+        """1 for what must move with `a`, and -1 with `b`: all that is tied to one side more."""
+        side = fresh = {a: 1, b: -1}
+        while fresh:
+            pull: Counter[int] = Counter()
+            for vertex, sign in fresh.items():
+                self._work += len(self._edges[vertex])
+                for _, to in self._edges[vertex]:
+                    pull[to] += sign
+            fresh = {v: 1 if p > 0 else -1 for v, p in pull.items() if p and v not in side}
+            side |= fresh
+        return side
+
+    def _preserves(self, to: dict[int, int]) -> bool:
+        return all(
+            self._labels[vertex] == self._labels[image]
+            and sorted((role, to.get(end, end)) for role, end in self._edges[vertex])
+            == sorted(self._edges[image])
+            for vertex, image in to.items()
+        )

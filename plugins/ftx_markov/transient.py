@@ -19,6 +19,7 @@ DENSE = 1200  # the most states for which whole matrices are squared
 _MOST_WORK = 4e9  # multiplications, for uniformisation
 _STEP_OVERHEAD = 30_000  # of one step in Python, in the same unit
 _TERMS = 25
+_ALL_TERMS = 180  # any later one underflows
 
 
 class Transient:
@@ -64,11 +65,8 @@ class Transient:
         jump[chain.sources, chain.targets] = chain.rates / self._fastest
         vectors = numpy.tile(chain.initial, (len(times), 1))
         left = numpy.minimum(times * self._fastest, 1e300)
-        # With at least as many slices as the longest path has jumps, no slice needs many terms.
-        slices = min(chain.size, 64)
         rest = numpy.fmod(left, 1.0)
-        for _ in range(slices):
-            vectors = _series(vectors, jump, rest[:, None] / slices)
+        vectors = _series(vectors, jump, rest[:, None], _ALL_TERMS)
         left, power = left - rest, 0
         while left.any():
             odd = numpy.fmod(left, 2) == 1
@@ -84,13 +82,15 @@ class Transient:
             return square
 
         if not self._powers:
-            matrix = _series(numpy.eye(len(jump)), jump, 1 / 64)
+            # Among 64 slices, even the longest path has few jumps in each.
+            matrix = _series(numpy.eye(len(jump)), jump, 1 / 64, _TERMS)
             for _ in range(6):
                 matrix = squared(matrix)
             self._powers.append(matrix)
         while len(self._powers) <= exponent and not self._settled:
             self._powers.append(squared(self._powers[-1]))
-            self._settled = numpy.allclose(self._powers[-2], self._powers[-1], rtol=1e-14, atol=0)
+            before, after = self._powers[-2:]
+            self._settled = bool((abs(after - before) <= 1e-14 * after).all())
         return self._powers[min(exponent, len(self._powers) - 1)]
 
     def _by_uniformisation(self, times: Floats) -> Floats:
@@ -139,10 +139,10 @@ class Transient:
         return found
 
 
-def _series(rows: Floats, jump: Floats, mean: Any) -> Floats:
-    """The rows after a Poisson number of jumps, whose mean is well below 1."""
+def _series(rows: Floats, jump: Floats, mean: Any, terms: int) -> Floats:
+    """The rows after a Poisson number of jumps, whose mean is below 1."""
     total = term = rows
-    for k in range(1, _TERMS):
+    for k in range(1, terms):
         term = term @ jump * (mean / k)
         total = total + term
         if (term <= total * 1e-18).all():

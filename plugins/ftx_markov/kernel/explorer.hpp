@@ -2,237 +2,275 @@
 #pragma once
 
 #include <cmath>
-#include <map>
+#include <functional>
 #include <queue>
 #include <set>
-#include <string_view>
 
 #include "network.hpp"
+#include "products.hpp"
+#include "states.hpp"
 
 namespace ftx {
 
+// Rates, factors and chances are places in `Products::numbers`.
 struct Rule {
   int condition;
   bool scales;
-  double value;
+  int value;
 };
 
 struct Cause {  // of the failure of some events, at one instant
   std::vector<int> events;
-  double rate, repair_rate;
-  int active;
-  double dormancy;
+  int rate, repair_rate, active, dormancy;
   std::vector<Rule> rules;
 };
 
 struct Effect {  // in the declared order
   int dependency, event;
-  bool sensitive;  // whether its place in the order could matter
+  int chance;  // that the dependency acts; its complement comes next
+  int rivals;  // the order counts only among effects that have the same number here, other than 0
 };
 
-struct Entries {  // of a sparse matrix
-  std::vector<uint32_t> rows, columns;
-  std::vector<double> values;
-  void add(uint32_t row, uint32_t column, double value) {
-    rows.push_back(row), columns.push_back(column), values.push_back(value);
+struct Entry {  // of a sparse matrix, whose value is the sum of the entries at one place
+  uint32_t row, column;
+  Product value;
+  bool operator<(const Entry& other) const {
+    return std::tie(column, value) < std::tie(other.column, other.value);
   }
+  bool operator==(const Entry& other) const { return column == other.column && value == other.value; }
 };
+using Entries = std::vector<Entry>;
 
 class Explorer {
  public:
   Network network;
+  Symmetries symmetries;
+  Products products;
   std::vector<Cause> causes;
   std::vector<Effect> effects;
   bool reduce = true, stop_at_output = false, try_all_orders = false;
   double horizon = 1;
+  size_t most_bytes = 0;
+  std::function<void()> poll;  // throws to stop the work
 
-  State states;  // end to end
+  StateTable states;
   std::vector<uint8_t> expanded;
-  Entries initial, rates;
-  // Each row is the outcome of another order of dependent failures, less that of the declared one.
+  Entries initial;
+  // An odd row is the outcome of some other order of dependent failures, and the row before it
+  // that of the declared one.
   Entries doubts;
   bool had_choice = false, gave_up_on_orders = false;
 
-  size_t size() const { return expanded.size(); }
-
   // `failed` are the causes that have struck at the start, with this probability.
-  void start(const std::vector<int>& failed, double probability) {
-    State before(width(), kUp), state = before;
+  void start(uint32_t row, const std::vector<int>& failed, double probability) {
+    if (!row) network.link();
+    State before(network.nodes.size(), kUp), state = before;
+    for (size_t node = 0; node < state.size(); ++node) network.mark_stale(node);
     for (int cause : failed) strike(state, causes.at(cause));
     network.update(state, before);
-    settle(state, probability, [&](uint32_t to, double p) { initial.add(0, to, p), offer(to, p); });
+    size_t first = initial.size();
+    settle(state, kOne, row, initial);
+    for (size_t i = first; i < initial.size(); ++i)
+      offer(initial[i].column, probability * products.values[initial[i].value], 0);
   }
 
-  // Expands up to `count` more states. True once none is left.
-  bool advance(size_t count, size_t most_states) {
-    while (!queue_.empty() && count-- && size() < most_states) {
-      auto [weight, index] = queue_.top();
+  void run(size_t most_states) {
+    while (!queue_.empty() && states.size() < most_states && bytes() < most_bytes * 0.9) {
+      uint32_t index = queue_.top().second;
       queue_.pop();
-      if (!expanded[index]) expand(index, weight);
+      if (!expanded[index]) expand(index);
     }
-    return std::find(expanded.begin(), expanded.end(), 0) == expanded.end();
+  }
+
+  // Sorted by row and column.
+  Entries rates() const {
+    Entries sorted;
+    sorted.reserve(rates_.size());
+    for (uint32_t row = 0; row < states.size(); ++row)
+      for (size_t i = visits_[row].first; i < rates_.size() && rates_[i].row == row; ++i)
+        sorted.push_back(rates_[i]);
+    return sorted;
   }
 
  private:
   static constexpr size_t kMostOrders = 4096;
-  using Outcomes = std::map<uint32_t, double>;
+  static constexpr size_t kCellsPerPoll = 1 << 20;
 
-  size_t width() const { return network.nodes.size(); }
-  std::u16string_view at(uint32_t index) const { return {states.data() + index * width(), width()}; }
+  struct Visit {
+    double weight = 0, queued = -1;  // a guess at the chance of getting here in time
+    uint32_t depth = 0;
+    size_t first = 0;  // of its rates
+  };
 
-  bool strike(State& state, const Cause& cause) const {
-    bool any = false;
+  // With room for growing, and for the copies and working arrays of whoever solves the chain.
+  size_t bytes() const {
+    size_t entries = rates_.size() + initial.size() + doubts.size() + products.values.size();
+    return 6 * states.cells.size() + 200 * states.size() + 100 * entries;
+  }
+
+  void count_work(const State& state) {
+    if ((work_ += state.size() + effects.size() + 32) < kCellsPerPoll) return;
+    work_ = 0;
+    poll();
+    if (bytes() > most_bytes) throw std::bad_alloc();  // one state alone has too many outcomes
+  }
+
+  void strike(State& state, const Cause& cause) {
     for (int event : cause.events)
-      if (state[event] == kUp) state[event] = network.nodes[event].low ? kDown : kFailed, any = true;
-    return any;
+      if (state[event] == kUp) network.set(state, event, network.nodes[event].low ? kDown : kFailed);
   }
 
-  void expand(uint32_t index, double weight) {
+  Product rate_of(const Cause& cause, const State& state) {
+    Product rate = products.times(kOne, cause.rate);
+    if (state[cause.active] == kUp) rate = products.times(rate, cause.dormancy);
+    for (auto [condition, scales, value] : cause.rules)
+      if (holds(state[condition])) rate = products.times(scales ? rate : kOne, value);
+    return rate;
+  }
+
+  void expand(uint32_t index) {
     expanded[index] = true;
-    const State before(at(index));
+    const State before(states.at(index));
     if (stop_at_output && holds(before[network.outputs.at(0)])) return;
-    size_t first = rates.rows.size();
+    size_t first = visits_[index].first = rates_.size();
     State state;
-    auto go = [&](double rate) {
-      if (rate > 0 && network.update(state, before))
-        settle(state, rate, [&](uint32_t to, double part) {
-          if (to != index) rates.add(index, to, part);
-        });
-    };
     for (const Cause& cause : causes) {
-      if (cause.events.size() == 1 && !is_open(before[cause.events[0]])) continue;
-      if (strike(state = before, cause)) {
-        double rate = cause.rate * (before[cause.active] == kUp ? cause.dormancy : 1);
-        for (auto [condition, scales, value] : cause.rules)
-          if (holds(before[condition])) rate = scales ? rate * value : value;
-        go(rate);
-      } else if (cause.repair_rate > 0) {
-        state[cause.events[0]] = kUp;
-        go(cause.repair_rate);
-      }
+      auto up = [&](int event) { return before[event] == kUp; };
+      bool fails = std::any_of(cause.events.begin(), cause.events.end(), up);
+      if (!fails && before[cause.events[0]] != kDown) continue;
+      Product rate = fails ? rate_of(cause, before) : products.times(kOne, cause.repair_rate);
+      if (rate == kZero) continue;
+      count_work(state = before);
+      fails ? strike(state, cause) : network.set(state, cause.events[0], kUp);
+      if (network.update(state, before)) settle(state, rate, index, rates_);
     }
+    auto stays = [&](const Entry& entry) { return entry.column == index; };
+    rates_.erase(std::remove_if(rates_.begin() + first, rates_.end(), stays), rates_.end());
+    std::sort(rates_.begin() + first, rates_.end());
+
     double leaving = 0;
-    for (size_t i = first; i < rates.rows.size(); ++i) leaving += rates.values[i];
-    weight *= -std::expm1(-leaving * horizon) / leaving;
-    for (size_t i = first; i < rates.rows.size(); ++i) offer(rates.columns[i], weight * rates.values[i]);
+    for (size_t i = first; i < rates_.size(); ++i) leaving += products.values[rates_[i].value];
+    // The time is shared among the jumps so far and this one.
+    uint32_t depth = visits_[index].depth + 1;
+    double share = leaving > 0 ? visits_[index].weight * -std::expm1(-leaving * horizon / depth) / leaving : 0;
+    for (size_t i = first; i < rates_.size(); ++i)
+      offer(rates_[i].column, share * products.values[rates_[i].value], depth);
   }
 
-  void offer(uint32_t index, double weight) {
-    if (expanded[index] || weight <= offered_[index] * 4) return;
-    offered_[index] = float(weight);
-    queue_.push({weight, index});
+  void offer(uint32_t index, double weight, uint32_t depth) {
+    Visit& visit = visits_[index];
+    if (weight > visit.weight) visit.depth = depth;
+    if (weight > 0) visit.weight += weight;
+    if (!expanded[index] && visit.weight > 2 * visit.queued) queue_.push({visit.queued = visit.weight, index});
+  }
+
+  static bool is_due(const Effect& effect, const State& state) {
+    return state[effect.dependency] == kFailed && state[effect.event] == kUp;
   }
 
   // The state after one more dependent failure, if it is due and allowed.
   bool apply(const Effect& effect, const State& state, State& next) {
-    if (state[effect.dependency] != kFailed || state[effect.event] != kUp) return false;
-    (next = state)[effect.event] = kFailed;
+    if (!is_due(effect, state)) return false;
+    count_work(next = state);
+    network.set(next, effect.event, kFailed);
     return network.update(next, state);
   }
 
-  int undecided_dependency(const State& state) const {
+  // One whose trigger has failed, and whose dependency has yet to take its chance.
+  const Effect* undecided(const State& state) const {
     for (const Effect& effect : effects)
       if (state[effect.dependency] == kUp && holds(state[network.nodes[effect.dependency].inputs[0]]))
-        return effect.dependency;
-    return -1;
+        return &effect;
+    return nullptr;
   }
 
-  // Lets the dependencies act in the declared order, and emits each stable state.
-  template <class Emit>
-  void cascade(State state, double weight, Emit emit) {
-    std::vector<std::pair<State, double>> waiting;
-    for (State next;;) {
-      if (int dependency = undecided_dependency(state); dependency >= 0) {
-        double p = network.nodes[dependency].probability;
-        state[dependency] = kSafe;
-        waiting.push_back({state, weight * (1 - p)});
-        state[dependency] = kFailed, weight *= p;
-        continue;
+  // Lets the dependencies act in the declared order, and adds an entry for each stable state.
+  void cascade(State& state, Product weight, uint32_t row, Entries& outcomes) {
+    std::vector<std::pair<State, Product>> waiting;
+    for (;;) {
+      if (reduce) network.forget(state);  // at each step, as it may cut the cascade short
+      if (const Effect* effect = undecided(state)) {
+        count_work(state);
+        state[effect->dependency] = kSafe;
+        if (Product spared = products.times(weight, effect->chance + 1)) waiting.push_back({state, spared});
+        state[effect->dependency] = kFailed;
+        if ((weight = products.times(weight, effect->chance))) continue;
+      } else {
+        auto acts = [&](const Effect& effect) { return apply(effect, state, next_); };
+        if (auto first = std::find_if(effects.begin(), effects.end(), acts); first != effects.end()) {
+          for (auto other = first + 1; first->rivals && !had_choice && other != effects.end(); ++other)
+            had_choice = other->rivals == first->rivals && is_due(*other, state);
+          state.swap(next_);
+          continue;
+        }
+        outcomes.push_back({row, intern(state), weight});
       }
-      auto due = [&](const Effect& effect) { return apply(effect, state, next); };
-      if (auto first = std::find_if(effects.begin(), effects.end(), due); first != effects.end()) {
-        for (auto other = first + 1; first->sensitive && other != effects.end(); ++other)
-          had_choice |= other->sensitive && state[other->dependency] == kFailed && state[other->event] == kUp;
-        state.swap(next);
-        continue;
-      }
-      if (weight > 0) emit(intern(state), weight);
       if (waiting.empty()) return;
       std::tie(state, weight) = std::move(waiting.back());
       waiting.pop_back();
     }
   }
 
-  template <class Emit>
-  void settle(const State& state, double weight, Emit emit) {
-    cascade(state, weight, emit);
+  void settle(State& state, Product weight, uint32_t row, Entries& outcomes) {
     if (try_all_orders) doubt_the_order(state);
+    cascade(state, weight, row, outcomes);
   }
 
   void doubt_the_order(const State& from) {
-    std::set<State> seen{from};
-    std::vector<State> stack{from};
-    auto visit = [&](const State& state) {
-      if (seen.insert(state).second) stack.push_back(state);
+    std::set<State> seen;
+    std::vector<State> stack;
+    auto visit = [&](State state) {
+      network.forget(state);
+      if (seen.insert(state).second) stack.push_back(std::move(state));
     };
+    visit(from);
     for (State next; !stack.empty() && !(gave_up_on_orders |= seen.size() > kMostOrders);) {
       State state = std::move(stack.back());
       stack.pop_back();
-      if (int dependency = undecided_dependency(state); dependency >= 0) {
-        for (Status outcome : {kFailed, kSafe}) state[dependency] = outcome, visit(state);
+      if (const Effect* effect = undecided(state)) {
+        for (Status outcome : {kFailed, kSafe}) state[effect->dependency] = outcome, visit(state);
         continue;
       }
-      std::vector<State> choices;
-      for (const Effect& effect : effects) {
-        if (!apply(effect, state, next)) continue;
-        if (!effect.sensitive) choices.clear();  // it commutes with all the others
-        choices.push_back(next);
-        if (!effect.sensitive) break;
-      }
-      Outcomes declared;
-      for (size_t i = 0; i < choices.size(); ++i) {
-        visit(choices[i]);
-        if (choices.size() == 1) break;
-        Outcomes other;
-        cascade(choices[i], 1, [&](uint32_t to, double p) { (i ? other : declared)[to] += p, offer(to, 1e-30); });
-        if (!i || other == declared) continue;
-        uint32_t row = doubts.rows.empty() ? 0 : doubts.rows.back() + 1;
-        for (auto [to, p] : other) doubts.add(row, to, p);
-        for (auto [to, p] : declared) doubts.add(row, to, -p);
+      std::vector<State> choices;  // the first effect and its rivals, as all others commute with it
+      int rivals = -1;
+      for (const Effect& effect : effects)
+        if ((choices.empty() || (rivals && effect.rivals == rivals)) && apply(effect, state, next))
+          choices.push_back(next), rivals = effect.rivals;
+      for (const State& choice : choices) visit(choice);
+      if (choices.size() > 1) compare(choices);
+    }
+  }
+
+  void compare(std::vector<State>& choices) {
+    Entries declared;
+    for (size_t i = 0; i < choices.size(); ++i) {
+      Entries other;
+      cascade(choices[i], kOne, 0, other);
+      std::sort(other.begin(), other.end());
+      for (const Entry& entry : other) offer(entry.column, 0, 0);
+      if (!i) declared = other;
+      if (other == declared) continue;
+      for (const Entries* side : {&declared, &other}) {
+        uint32_t row = doubts.empty() ? 0 : doubts.back().row + 1;
+        for (const Entry& entry : *side) doubts.push_back({row, entry.column, entry.value});
       }
     }
   }
 
   uint32_t intern(State& state) {
-    if (reduce) {
-      int output = network.outputs.at(0);
-      if (stop_at_output && holds(state[output])) state[output] = kFailed;
-      network.forget(state);
-      network.sort_symmetric_blocks(state);
-    }
-    if (size() * 2 >= slots_.size()) {
-      slots_.assign(std::max<size_t>(64, slots_.size() * 2), 0);
-      for (uint32_t i = 0; i < size(); ++i) slot_of(at(i)) = i + 1;
-    }
-    uint32_t& slot = slot_of(state);
-    if (!slot) {
-      states += state;
-      expanded.push_back(false), offered_.push_back(-1);
-      slot = uint32_t(size());
-    }
-    return slot - 1;
+    int output = network.outputs.at(0);
+    if (reduce && stop_at_output && state[output] == kDown) state[output] = kFailed, network.forget(state);
+    symmetries.sort(state);
+    uint32_t index = states.number(state);
+    if (index == expanded.size()) expanded.push_back(false), visits_.emplace_back();
+    return index;
   }
 
-  uint32_t& slot_of(std::u16string_view state) {
-    for (size_t i = std::hash<std::u16string_view>()(state);; ++i) {
-      uint32_t& slot = slots_[i & (slots_.size() - 1)];
-      if (!slot || at(slot - 1) == state) return slot;
-    }
-  }
-
-  std::vector<uint32_t> slots_;
-  std::vector<float> offered_;
+  Entries rates_;
+  std::vector<Visit> visits_;
   std::priority_queue<std::pair<double, uint32_t>> queue_;
+  size_t work_ = 0;
+  State next_;
 };
 
 }  // namespace ftx

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <bitset>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -26,7 +27,7 @@ enum class Kind {
   kPor,         // likewise
   kSpare,
   kPool,        // fails with its input, a shared spare; until then its users bear on each other
-  kDependency,  // fails when it passes its trigger's failure on, and is safe when it never will
+  kDependency,  // fails when it passes its trigger's failure on; `low` is 1 if it is sure to
   kActive,      // fails when a module is taken into use; its inputs are that gate's own kActive
 };
 
@@ -40,7 +41,6 @@ struct Node {
   std::vector<int> inputs;
   std::vector<int> needs;     // the nodes that matter for as long as this one is open
   std::vector<Claim> claims;  // who can use this module
-  double probability;
 };
 
 struct Restriction {
@@ -53,13 +53,36 @@ class Network {
   std::vector<Node> nodes;  // each after its inputs
   std::vector<Restriction> restrictions;
   std::vector<int> outputs;
-  std::vector<std::vector<std::vector<int>>> symmetries;  // lists of interchangeable blocks
   bool raced = false;  // two gates wanted one spare at the same instant
 
-  // Brings the gates up to date with the events. False if a restriction forbids the result.
+  // Once all the nodes are there.
+  void link() {
+    readers_.resize(nodes.size());
+    stack_.resize(nodes.size() + outputs.size() + 1);
+    stale_.resize(nodes.size() / 64 + 1);
+    for (size_t i = 0; i < nodes.size(); ++i) {
+      for (int input : nodes[i].inputs) readers_[input].push_back(int(i));
+      if (nodes[i].kind == Kind::kActive)
+        for (auto [gate, place] : nodes[i].claims) readers_[gate].push_back(int(i));
+    }
+  }
+
+  void mark_stale(size_t node) { stale_[node / 64] |= uint64_t{1} << node % 64; }
+
+  void set(State& state, size_t node, char16_t cell) {
+    state[node] = cell;
+    for (int reader : readers_[node]) mark_stale(reader);
+  }
+
+  // Brings the gates up to date with what was set. False if a restriction forbids the result.
   bool update(State& now, const State& before) {
-    for (size_t i = 0; i < nodes.size(); ++i)
-      if (is_open(now[i]) && nodes[i].kind != Kind::kEvent) now[i] = next(i, now, before);
+    for (size_t word = 0; word < stale_.size(); ++word)
+      while (uint64_t bits = stale_[word]) {
+        stale_[word] &= bits - 1;
+        size_t i = word * 64 + std::bitset<64>(~bits & (bits - 1)).count();
+        if (!is_open(now[i]) || nodes[i].kind == Kind::kEvent) continue;
+        if (char16_t cell = next(i, now, before); cell != now[i]) set(now, i, cell);
+      }
     for (const auto& [mutex, members] : restrictions) {
       int failed = 0, sound = 0, sound_before = 0;
       auto ignored = [&](int member) { return now[member] == kIgnored; };
@@ -77,30 +100,18 @@ class Network {
 
   // Forgets what can no longer change an output.
   void forget(State& state) {
-    wanted_.assign(nodes.size(), false);
-    stack_ = outputs;
-    for (int output : outputs) wanted_[output] = true;
-    while (!stack_.empty()) {
-      int node = stack_.back();
-      stack_.pop_back();
-      if (!is_open(state[node])) continue;
-      for (int needed : nodes[node].needs)
-        if (!wanted_[needed]) wanted_[needed] = true, stack_.push_back(needed);
-    }
-    for (size_t i = 0; i < nodes.size(); ++i)
-      if (!wanted_[i]) state[i] = kIgnored;
-  }
-
-  void sort_symmetric_blocks(State& state) const {
-    for (const auto& blocks : symmetries)
-      for (size_t i = 1; i < blocks.size(); ++i)
-        for (size_t j = i; j > 0; --j) {
-          const std::vector<int>&a = blocks[j - 1], &b = blocks[j];
-          size_t k = 0;
-          while (k < a.size() && state[a[k]] == state[b[k]]) ++k;
-          if (k == a.size() || state[a[k]] > state[b[k]]) break;
-          for (; k < a.size(); ++k) std::swap(state[a[k]], state[b[k]]);
-        }
+    kept_.assign(state.size(), kIgnored);
+    int* top = stack_.data();
+    auto keep = [&, from = state.data(), to = kept_.data()](int node) {
+      // Without a branch, which could not be predicted.
+      *top = node;
+      top += (to[node] == kIgnored) & is_open(from[node]);
+      to[node] = from[node];
+    };
+    for (int output : outputs) keep(output);
+    while (top != stack_.data())
+      for (int needed : nodes[*--top].needs) keep(needed);
+    state.swap(kept_);
   }
 
  private:
@@ -142,7 +153,7 @@ class Network {
       case Kind::kPool:
         return down ? kFailed : kUp;
       default:  // a dependency that is left open here gets its chance from the explorer
-        return count[kSafe] ? kSafe : down && node.probability == 1 ? kFailed : kUp;
+        return count[kSafe] ? kSafe : down && node.low ? kFailed : kUp;
     }
   }
 
@@ -169,8 +180,10 @@ class Network {
     return char16_t(place << 3 | (status(now[inputs[place]]) == kSafe ? kSafe : kUp));
   }
 
-  std::vector<char> wanted_;
+  std::vector<std::vector<int>> readers_;
+  std::vector<uint64_t> stale_;  // a bit for each node that has a changed input
   std::vector<int> stack_;
+  State kept_;
 };
 
 }  // namespace ftx
