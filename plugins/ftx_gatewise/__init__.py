@@ -13,6 +13,17 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
     return solve(model, request)
 
 
+def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
+    if not request.frequency:
+        return None
+    if "negation" in model.features:
+        return "it has no frequency under negation"
+    for target in () if model.features & ftx.RAM_FEATURES else request.targets:
+        if all(getattr(e, "frequency", None) is None for e in model.bottom_up([target])):
+            return f"it takes rates from events' frequency only, and none under {target!r} has one"
+    return None
+
+
 def _as_logic(model: ftx.Model, options: ftx.Options) -> ftx.Model:
     from ftx_gatewise.plain_logic import as_plain_logic
 
@@ -29,11 +40,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             features=ftx.STATIC_FEATURES | ftx.RAM_FEATURES,
             measures={"probability", "gates", "frequency"},
             priority=10,
-            declines=lambda model, request: (
-                "it has no frequency under negation"
-                if request.frequency and "negation" in model.features
-                else None
-            ),
+            declines=_declines,
         )
     ]
 

@@ -14,19 +14,17 @@ _CONVENTION = "each gate takes its inputs as independent, so a repeated event co
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     events = model.bottom_up(request.targets)
     curves: dict[str, list[ftx.Point]] = {target: [] for target in request.targets}
+    subtrees = {target: model.bottom_up([target]) for target in request.targets}
+    boolean = not model.features & ftx.RAM_FEATURES
     for time in request.times:
         values = _evaluate(model, events, time)
         for target, curve in curves.items():
-            curve.append(ftx.Point(time, values[target].probability, values[target].frequency))
+            top = values[target]
+            bounds = _bounds(subtrees[target], values) if boolean else None
+            curve.append(ftx.Point(time, top.probability, top.frequency, bounds))
     for target, curve in curves.items():
-        under, top = model.bottom_up([target]), values[target]
-        exact, bounds = False, None
-        if not model.features & ftx.RAM_FEATURES:
-            leaves = {e.name: chance for e in under if (chance := values[e.name].chance)}
-            found = bound(under, leaves)
-            # The rules for rates are approximations even in a tree with no repeats.
-            exact = found.independent and all(values[e.name].frequency is None for e in under)
-            bounds = None if exact else (found.low[0], found.high[0])
+        under, top, bounds = subtrees[target], values[target], curve[-1].bounds
+        exact = boolean and bounds is None
         result = ftx.Result(
             target=target,
             solver="gatewise",
@@ -49,6 +47,15 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
                 events={name: node for name, node in nodes.items() if name not in model.gates},
             )
         yield result
+
+
+def _bounds(events: Sequence[ftx.Event], values: dict[str, Values]) -> tuple[float, float] | None:
+    """On the true probability of a Boolean tree; `None` if gate by gate is exact."""
+    found = bound(events, {e.name: chance for e in events if (chance := values[e.name].chance)})
+    # The rules for rates are approximations even in a tree with no repeats.
+    if found.independent and all(values[e.name].frequency is None for e in events):
+        return None
+    return found.low[0], found.high[0]
 
 
 def _evaluate(model: ftx.Model, events: Sequence[ftx.Event], time: float) -> dict[str, Values]:
