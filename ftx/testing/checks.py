@@ -1,0 +1,97 @@
+"""One conformance test, and how it reports a fault."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from collections import Counter
+from collections.abc import Callable, Iterable, Set
+from dataclasses import dataclass
+from itertools import islice
+from typing import NoReturn
+from unittest import SkipTest
+
+import ftx
+
+_OFFERS = 12  # models offered for each one wanted, since a plugin may decline some
+
+
+class Declined(Exception):
+    """The plugin said openly that it cannot take a model, which is no fault."""
+
+
+@dataclass(frozen=True)
+class Check:
+    """Calling it raises `AssertionError` for a fault, or `unittest.SkipTest` if what the plugin
+    declares is beyond these tests. Its `str` is a short name, such as `solver-static-cut_sets`."""
+
+    plugin: str
+    offer: ftx.Solver | ftx.Format
+    subject: str
+    _run: Callable[[], None]
+
+    def __str__(self) -> str:
+        return f"{type(self.offer).__name__.lower()}-{self.offer.name}-{self.subject}"
+
+    def __call__(self) -> None:
+        __tracebackhide__ = True
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", ftx.FtxWarning)
+            try:
+                self._run()
+            except AssertionError as fault:
+                what = f"{type(self.offer).__name__.lower()} {self.offer.name!r}"
+                message = f"the {what} of plugin {self.plugin!r} fails on {self.subject}: {fault}"
+                raise AssertionError(message) from fault.__cause__
+
+
+def require(condition: object, fault: str) -> None:
+    """As `assert`, which `python -O` would take out."""
+    if not condition:
+        raise AssertionError(fault)
+
+
+def skip(reason: str) -> NoReturn:
+    raise SkipTest(reason)
+
+
+def require_known(kind: str, declared: Set[str], known: Iterable[str]) -> None:
+    for name in sorted(declared - set(known)):
+        require(False, f"there is no {kind} {name!r}{ftx.did_you_mean(name, known)}")
+
+
+def is_close(found: float, right: float, tolerance: float, floor: float = 0.0) -> bool:
+    undefined = math.isnan(found) and math.isnan(right)
+    return undefined or math.isclose(found, right, rel_tol=tolerance, abs_tol=floor)
+
+
+def try_models(
+    test: Callable[[ftx.Model], None], models: Iterable[ftx.Model], wanted: int
+) -> Counter[str] | None:
+    """Test `wanted` models that the plugin takes. If it takes none, give its reasons."""
+    reasons: Counter[str] = Counter()
+    taken = 0
+    for model in islice(models, max(wanted, 4) * _OFFERS):
+        try:
+            test(model)
+        except Declined as reason:
+            reasons[str(reason)] += 1
+            continue
+        except (AssertionError, ftx.PluginError) as fault:
+            raise AssertionError(f"{fault}\n\nThe model:\n{_shown(model)}") from fault.__cause__
+        if (taken := taken + 1) == wanted:
+            break
+    return None if taken else reasons
+
+
+def refusal(reasons: Counter[str]) -> str:
+    if not reasons:
+        skip("no generated model is within the declared features")
+    return f"it took none of {reasons.total()} models: {reasons.most_common(1)[0][0]}"
+
+
+def _shown(model: ftx.Model) -> str:
+    try:
+        return ftx.convert(model, "toml").content.decode()
+    except ftx.FtxError:  # that plugin is turned off
+        return "\n".join(map(repr, model.elements()))

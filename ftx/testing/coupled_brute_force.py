@@ -1,0 +1,156 @@
+"""Groups and dependencies by their definitions: every outcome, with its exact probability."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Collection, Mapping
+from fractions import Fraction
+from itertools import combinations, product
+
+import ftx
+from ftx.testing.brute_force import State, exactly, holds, ratio, subsets
+
+Parts = dict[str, tuple[set[str], Fraction]]
+Outcomes = list[tuple[State, Fraction | int]]
+
+
+def subevent_probability(group: ftx.CcfGroup, k: int) -> Fraction:
+    """From the table in Antonov and Chernyaev's paper, and MEF for phi."""
+    m, f, total = len(group.members), list(map(exactly, group.factors)), exactly(group.total)
+    c = math.comb(m - 1, k - 1)
+    if group.model == "beta":
+        return total * {1: 1 - f[0], m: f[0]}.get(k, 0)
+    if group.model == "mgl":
+        rho = [Fraction(1), *f, Fraction(0)]
+        return total * math.prod(rho[:k]) * (1 - rho[k]) / c
+    if group.model == "phi":
+        return total * f[k - 1]
+    if group.model == "alpha_staggered":
+        return total * f[k - 1] / c
+    return total * k * f[k - 1] / (c * sum(j * alpha for j, alpha in enumerate(f, 1)))
+
+
+def subevents(group: ftx.CcfGroup) -> Parts:
+    """By name: its members and its probability."""
+    return {
+        f"[{', '.join(members)}]": (set(members), subevent_probability(group, k))
+        for k in range(1, len(group.members) + 1)
+        if group.model != "beta" or k in (1, len(group.members))
+        for members in combinations(sorted(group.affects), k)
+    }
+
+
+def independent(chances: Mapping[str, Fraction]) -> Outcomes:
+    return [
+        (state, math.prod(p if name in state else 1 - p for name, p in chances.items()))
+        for state in subsets(list(chances))
+    ]
+
+
+def exclusive(parts: Parts) -> Outcomes:
+    """Disjoint sub-events occur together with the product of their probabilities, and others
+    never. Moebius inversion turns "at least these" into "exactly these"."""
+    disjoint = [
+        state
+        for state in subsets(list(parts))
+        if all(not parts[a][0] & parts[b][0] for a, b in combinations(state, 2))
+    ]
+    at_least = {state: math.prod(parts[name][1] for name in state) for state in disjoint}
+    return [
+        (state, sum((-1) ** len(more - state) * p for more, p in at_least.items() if more >= state))
+        for state in disjoint
+    ]
+
+
+def spread(
+    model: ftx.Model, failed: Collection[str], passing: Collection[str]
+) -> tuple[set[str], dict[str, bool]]:
+    """Apply the dependencies until nothing more fails."""
+    failed = set(failed)
+    forced: dict[str, bool] = {}
+    while True:
+        before = len(failed) + len(forced)
+        for d in model.dependencies.values():
+            if (d.probability == 1 or d.name in passing) and holds(
+                model, d.trigger, failed, dict(forced)
+            ):
+                failed.update(name for name in d.affects if name in model.basic_events)
+                forced.update({name: True for name in d.affects if name in model.gates})
+        if len(failed) + len(forced) == before:
+            return failed, forced
+
+
+class CoupledTruth:
+    """`outcomes` has the causes that occurred, the members that they fail, whether the top holds,
+    and the probability."""
+
+    def __init__(self, model: ftx.Model, top: str, reading: str = "independent") -> None:
+        self.model = model
+        self.parts: Parts = {}
+        grouped = {
+            name
+            for c in model.couplings()
+            if not isinstance(c, ftx.Dependency)
+            for name in c.affects
+        }
+        chances = {
+            n: exactly(e.probability) for n, e in model.basic_events.items() if n not in grouped
+        }
+        chances |= {
+            n: exactly(d.probability) for n, d in model.dependencies.items() if d.probability != 1
+        }
+        factors = [independent(chances)]
+        for group in model.ccf_groups.values():
+            parts = subevents(group)
+            self.parts |= parts
+            apart = {name: p for name, (_, p) in parts.items()}
+            factors.append(exclusive(parts) if reading == "exclusive" else independent(apart))
+        for modes in model.exclusive_groups.values():
+            alone = [
+                (frozenset([n]), exactly(model.basic_events[n].probability)) for n in modes.affects
+            ]
+            factors.append([*alone, (frozenset(), 1 - sum(p for _, p in alone))])
+        self.valid = all(p >= 0 for factor in factors for _, p in factor)
+        self.outcomes: list[tuple[State, State, bool, float]] = []
+        for choice in product(*factors):
+            causes = frozenset().union(*(state for state, _ in choice))
+            own = causes.union(*(self.parts[name][0] for name in causes & self.parts.keys()))
+            failed, forced = spread(model, own, causes)
+            weight = math.prod(float(p) for _, p in choice)
+            self.outcomes.append((causes, own, holds(model, top, failed, forced), weight))
+        self.probability = math.fsum(weight for *_, true, weight in self.outcomes if true)
+
+    def cut_sets(self) -> set[State]:
+        minimal: list[State] = []
+        for causes in sorted((c for c, _, true, _ in self.outcomes if true), key=len):
+            if not any(smaller < causes for smaller in minimal):
+                minimal.append(causes)
+        return set(minimal)
+
+    def importance(self, name: str) -> dict[str, float]:
+        group = self.model.ccf_groups.get(name) or self.model.exclusive_groups.get(name)
+        events = set(group.affects if group else [name])
+        sums = {}
+        for occurs in (True, False):
+            rows = [(true, w) for _, own, true, w in self.outcomes if bool(own & events) == occurs]
+            sums[occurs] = math.fsum(w for true, w in rows if true), math.fsum(w for _, w in rows)
+        if_true, if_false = ratio(*sums[True]), ratio(*sums[False])
+        return {
+            "birnbaum": if_true - if_false,
+            "diagnostic": ratio(sums[True][0], self.probability),
+            "raw": ratio(if_true, self.probability),
+            "rrw": ratio(self.probability, if_false),
+        }
+
+    def fussell_vesely(self, name: str) -> float:
+        group = self.model.ccf_groups.get(name)
+        events = set(group.affects if group else [name])
+        events |= {part for part, (members, _) in self.parts.items() if members & events}
+        every = self.cut_sets()
+
+        def union(cut_sets: Collection[State]) -> float:
+            return math.fsum(
+                w for causes, *_, w in self.outcomes if any(c <= causes for c in cut_sets)
+            )
+
+        return ratio(union([c for c in every if c & events]), union(every))

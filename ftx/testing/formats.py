@@ -1,0 +1,189 @@
+"""Which tests a format gets. What it writes must come back the same, unless it reports a loss."""
+
+from __future__ import annotations
+
+import random
+import tempfile
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+import ftx
+from ftx.loading import read
+from ftx.testing import families
+from ftx.testing.checks import Declined, is_close, refusal, require, require_known, skip, try_models
+from ftx.testing.families import Family, ageing, extreme, repaired, static
+from ftx.testing.oracle import BEYOND_REACH, Oracle
+
+_TOLERANCE = 1e-12
+_NAMES = (
+    *("pump A", "Pump a", "насос", "104", "227-1/2", "a,b;c", 'say "no"', "it's", "x" * 70),
+    *("F&B <1>", "=A1+1", "#1", "and", "a\\b", "50%", "[x]", "a.b", "-x", "TRUE"),
+)
+
+
+def _renamed(seed: int, features: Set[str]) -> ftx.Model:
+    model = static(seed, features)
+    old = [name for name in model.events if name != "top"]
+    new = {name: _NAMES[(seed * 5 + i) % len(_NAMES)] for i, name in enumerate(old[: len(_NAMES)])}
+
+    def rename(formula: ftx.Formula) -> object:
+        return ftx.substitute(formula, lambda use: ftx.Reference(new.get(use.name, use.name)))
+
+    events = (e.map_terms(rename) if isinstance(e, ftx.Gate) else e for e in model.events.values())
+    return ftx.Model(*(e.replace(name=new.get(e.name, e.name)) for e in events), tops=["top"])
+
+
+def _with_parameters(seed: int, features: Set[str]) -> ftx.Model:
+    model = (static, ageing)[seed % 2](seed, features)
+    event = next(iter(model.basic_events.values()))
+    shared = ftx.Parameter("shared", random.Random(seed).uniform(0.1, 0.9))
+    return model.replace(event.replace(probability=ftx.exponential(shared) if seed % 2 else shared))
+
+
+def _with_tops(seed: int, features: Set[str]) -> ftx.Model:
+    """An inner gate is a top as well, or instead."""
+    return static(seed, features).replace(tops=["top", "g0"][seed % 2 :])
+
+
+class _Trip:
+    def __init__(self, format: ftx.Format, options: Mapping[str, object] | None) -> None:
+        self._format, self._given = format, options
+        self._options = ftx.plugins().parse_options(options)
+
+    def _write(self, model: ftx.Model) -> bytes:
+        assert self._format.write is not None
+        conversion = ftx.Conversion(self._format.name)
+        try:
+            with ftx.plugins().blame(self._format):
+                content = self._format.write(model, conversion, self._options)
+        except ftx.PluginError:
+            raise
+        except ftx.FtxError as error:
+            raise Declined(str(error)) from None
+        if conversion.lost:
+            raise Declined(str(conversion.lost[0]))
+        require(isinstance(content, str | bytes) and content, f"it wrote {content!r}")
+        return content.encode() if isinstance(content, str) else content
+
+    def _read(self, content: bytes) -> ftx.Model:
+        file = ftx.InputFile("<written>", data=content)
+        return read([file], self._format.name, ftx.plugins().parse_options())
+
+    def round_trip(self, model: ftx.Model) -> None:
+        content = self._write(model)
+        if self._format.read is None:
+            return
+        try:
+            back = self._read(content)
+        except ftx.ModelError as error:
+            raise AssertionError(f"it cannot read what it wrote: {error}") from None
+        self._compare(model, back)
+
+    def laws(self, model: ftx.Model) -> None:
+        """No feature says which laws a format holds, so it may leave ftx to find such a loss."""
+        try:
+            ftx.convert(model, self._format.name, options=self._given)
+        except ftx.PluginError:
+            raise
+        except ftx.FtxError as error:
+            raise Declined(str(error)) from None
+        self.round_trip(model)
+
+    def _compare(self, model: ftx.Model, back: ftx.Model) -> None:
+        silent = "and the writer reported no loss"
+        require(
+            set(back.tops) == set(model.tops),
+            f"the tops {list(model.tops)} come back as {list(back.tops)}, {silent}",
+        )
+        if not (model.features | back.features) & BEYOND_REACH:
+            oracles = Oracle(model), Oracle(back)
+            data = [n for n in model.basic_events if n in back.basic_events]
+            for time in (0.4, 1.3) if model.depends_on_time(model.tops) else (1.3,):
+                for name in (*model.tops, *(() if model.features - ftx.STATIC_FEATURES else data)):
+                    before, after = (oracle.probability(name, time) for oracle in oracles)
+                    require(
+                        is_close(after, before, _TOLERANCE),
+                        f"the probability of {name!r} at time {time:g} is {before!r}, but comes "
+                        f"back as {after!r}, {silent}",
+                    )
+        # This covers what has no oracle, and logic whose effect on the probability is too small.
+        comparison = ftx.diff(model, back)
+        require(comparison.equivalent is not False, f"it changes, {silent}:\n{comparison}")
+
+    def recognition(self, model: ftx.Model) -> None:
+        """Its own files are told without --from, and it claims no other format's."""
+        content, name = self._write(model), self._format.name
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, f"model{next(iter(self._format.suffixes), '')}")
+            path.write_bytes(content)
+            try:
+                found = ftx.load(path).read_as
+            except ftx.ModelError as error:
+                raise AssertionError(f"its own {path.name} does not load: {error}") from None
+            require(found == (name,), f"its own {path.name} is taken for {found[0]}")
+
+    def modesty(self) -> None:
+        model = ftx.Model(ftx.Gate("top", ftx.BasicEvent("a", 0.1) | ftx.BasicEvent("b", 0.2)))
+        for other in ftx.plugins().formats.values():
+            if other is not self._format and other.write and other.read and self._format.detect:
+                with suppress(ftx.FtxError):  # the other's faults are not this one's
+                    file = ftx.InputFile("model", data=ftx.convert(model, other.name).content)
+                    require(not self._format.detect(file), f"it claims a file of {other.name!r}")
+
+    def damage(self, model: ftx.Model) -> None:
+        """A damaged file may be refused, but the reader must not crash."""
+        content = self._write(model) if self._format.write else b"top = a | b\n" * 3
+        rng = random.Random(len(content))
+        for _ in range(3):
+            start = rng.randrange(len(content))
+            end = start + rng.randint(1, 8)
+            for middle in (None, b"", rng.choice([b"x", b"-1", b'"', b"\n", b"\xff", b"9e999"])):
+                damaged = content[:start] + (b"" if middle is None else middle + content[end:])
+                try:
+                    self._read(damaged)
+                except ftx.PluginError as crash:
+                    fault = f"{crash}\nIt should report a fault with its place. It read {damaged!r}"
+                    raise AssertionError(fault) from crash.__cause__
+                except ftx.FtxError:
+                    pass
+
+
+def format_tests(
+    format: ftx.Format, options: Mapping[str, object] | None, count: int
+) -> Iterator[tuple[str, Callable[[], None]]]:
+    trip = _Trip(format, options)
+
+    def run(
+        test: Callable[[ftx.Model], None],
+        among: Sequence[Family],
+        needed: Set[str] = frozenset(),
+        declared: bool = True,
+    ) -> None:
+        models = families.models_of(among, frozenset(format.features), needed)
+        reasons = try_models(test, models, count)
+        if reasons is not None and declared:
+            require(False, refusal(reasons))
+
+    yield "declarations", partial(require_known, "feature", format.features, ftx.FEATURES)
+    if format.write:
+        yield "round_trip", partial(run, trip.round_trip, (static,))
+        # A format need not hold these, but must say so when it does not.
+        for subject, among in (
+            ("names", (_renamed,)),
+            ("extremes", (extreme,)),
+            ("tops", (_with_tops,)),
+        ):
+            yield subject, partial(run, trip.round_trip, among, declared=False)
+        yield "laws", partial(run, trip.laws, (ageing, repaired, _with_parameters), declared=False)
+        for feature in sorted(format.features & ftx.FEATURES.keys()):
+            yield feature, partial(run, trip.round_trip, families.FAMILIES_WITH[feature], {feature})
+    if format.read:
+        yield "damage", partial(run, trip.damage, (static, ageing))
+    if format.read and format.write:
+        yield "recognition", partial(run, trip.recognition, (static, ageing))
+    else:
+        yield "untested", partial(skip, "a round trip needs both a reader and a writer of models")
+    if format.detect:
+        yield "other_formats", trip.modesty

@@ -1,0 +1,72 @@
+"""The right answers for a generated model. No solver and no transform has a part in them."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import ftx
+from ftx.testing.brute_force import Truth, holds
+from ftx.testing.chains import Chain
+from ftx.testing.coupled_brute_force import CoupledTruth, subevents
+
+BEYOND_REACH = ftx.RAM_FEATURES | {"event_tree", "alignment"}
+"""Formulas define the first kind, not logic. The host turns the others into gates."""
+
+
+class Oracle:
+    def __init__(self, model: ftx.Model) -> None:
+        self.model = model
+
+    @cached_property
+    def chain(self) -> Chain:
+        return Chain(self.model)
+
+    def probability(self, target: str, time: float) -> float:
+        if self.model.features & ftx.DYNAMIC_FEATURES:
+            return self.chain.probability(target, time)
+        if self.model.couplings():
+            return CoupledTruth(at_time(self.model, time), target).probability
+        return float(self.truth(target, time).probability)
+
+    def truth(self, target: str, time: float) -> Truth:
+        """Of the plain tree that stands for a static model, with any CCF groups or substitution."""
+        model = at_time(self.model, time)
+        for group in model.ccf_groups.values():
+            model = _with_sub_events(model, group)
+        for rule in model.substitutions.values():
+            top = ftx.Gate("substituted", _substituted(model, rule, target))
+            model, target = model.replace(top), top.name
+        return Truth(model, target)
+
+
+def at_time(model: ftx.Model, time: float) -> ftx.Model:
+    """The model with plain numbers for its data."""
+    value = ftx.Evaluator(model, time).value
+    timed = [
+        event.replace(probability=value(event.probability))
+        for event in model.basic_events.values()
+        if not isinstance(event.probability, int | float | None)
+    ]
+    return model.replace(*timed) if timed else model
+
+
+def _with_sub_events(model: ftx.Model, group: ftx.CcfGroup) -> ftx.Model:
+    parts = subevents(group)
+    events = [ftx.BasicEvent(name, float(chance)) for name, (_, chance) in parts.items()]
+    gates = [
+        ftx.Gate(member, ftx.any_of(*(name for name in parts if member in parts[name][0])))
+        for member in group.affects
+    ]
+    kept = (e for e in model.elements() if e != group and e.name not in group.affects)
+    return model.with_elements([*kept, *events, *gates])
+
+
+def _substituted(model: ftx.Model, rule: ftx.Substitution, target: str) -> ftx.Formula:
+    if not rule.replaced:
+        return ftx.all_of(target, ftx.Formula("imply", [rule.hypothesis, rule.target]))
+    gone, added = ({use.name for use in uses} for uses in (rule.replaced, ftx.leaves(rule.target)))
+    cut_sets = (
+        events - gone | added if holds(model, rule.hypothesis, events) else events
+        for events in Truth(model, target).cut_sets
+    )
+    return ftx.any_of(False, *(ftx.all_of(True, *sorted(events)) for events in cut_sets))
