@@ -19,12 +19,12 @@ _reads = threading.local()
 
 
 @contextmanager
-def record_reads() -> Iterator[dict[str, bytes]]:
+def record_reads(contents: dict[str, bytes]) -> Iterator[None]:
     """Gathers the content of every input file that is used meanwhile, by its name. A reader may
     open more files than it was given."""
-    outer, _reads.contents = getattr(_reads, "contents", None), {}
+    outer, _reads.contents = getattr(_reads, "contents", None), contents
     try:
-        yield _reads.contents
+        yield
     finally:
         _reads.contents = outer
 

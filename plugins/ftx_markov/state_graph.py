@@ -16,6 +16,8 @@ from ftx_markov.plan import Plan
 if TYPE_CHECKING:
     import networkx
 
+_MOST_MERGED = 50  # how many times larger a chain may be before its states are lumped
+
 
 class StateGraph:
     """States are numbered from 0. Where states were merged, `failed` is that of one of them, and
@@ -50,6 +52,7 @@ class StateGraph:
         self._chain, holds, _ = explore(network, settings)
         if self._chain.unexplored.any():
             raise ftx.LimitError(f"{target!r} has more states than markov.states allows; raise it")
+        self._merged = settings.reduce
         names = sorted(plan.dynamics.lifetimes)
         columns = holds[:, [network.node_of[name] for name in names]]
         self.failed = [tuple(names[i] for i in numpy.flatnonzero(row)) for row in columns]
@@ -80,6 +83,17 @@ class StateGraph:
         graph.add_weighted_edges_from(self._transitions(), weight="rate")
         return graph
 
+    def _tables(self) -> dict[str, ftx.Table]:
+        title = "States, merged" if self._merged else "States"
+        states = [
+            (state, ", ".join(failed), "yes" if self.top[state] else "no", self.initial[state])
+            for state, failed in enumerate(self.failed)
+        ]
+        return {
+            "states": ftx.Table(title, ("state", "failed", "top", "initial"), states),
+            "transitions": ftx.Table("Transitions", ("from", "to", "rate"), self._transitions()),
+        }
+
     def to_dot(self) -> str:
         """For Graphviz. States in which the top holds are shaded, and initial ones are bold."""
         lines = ["digraph states {", "  rankdir=LR;", "  node [shape=box, style=rounded];"]
@@ -92,3 +106,19 @@ class StateGraph:
             lines.append(f'  {state} [label="{state}: {label}", style="{style}"];')
         lines += [f'  {a} -> {b} [label="{rate:.6g}"];' for a, b, rate in self._transitions()]
         return "\n".join([*lines, "}", ""])
+
+
+def with_state_graph(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
+    """Every state as it is, if there are no more than `markov.graph`; or else the merged ones."""
+    most = request.options["markov.graph"]
+    for reduce, budget in ((False, most + 1), (True, most * _MOST_MERGED)):
+        options = {**request.options, "markov.reduce": reduce, "markov.states": max(2, budget)}
+        try:
+            graph = StateGraph(model, result.target, measure=request.measure, options=options)
+        except ftx.PluginError:
+            raise
+        except ftx.FtxError:  # it has too many states, or no one chain
+            continue
+        if len(graph.failed) <= most:
+            return result.replace(tables={**(result.tables or {}), **graph._tables()})
+    return result

@@ -10,7 +10,7 @@ import ftx
 if TYPE_CHECKING:
     import click
 
-_FORMATS = {
+FORMATS = {
     "html": ("a report to read in a browser", (".html", ".htm")),
     "svg": ("the tree's diagram, or a plot, as vector graphics", (".svg",)),
     "png": ("the tree's diagram, or a plot, as an image", (".png",)),
@@ -63,7 +63,7 @@ def ftx_formats() -> list[ftx.Format]:
             write_results=partial(_write_results, name),
             write_sweep=partial(_write_sweep, name) if name in ("svg", "png", "pdf") else None,
         )
-        for name, (description, suffixes) in _FORMATS.items()
+        for name, (description, suffixes) in FORMATS.items()
     ]
 
 

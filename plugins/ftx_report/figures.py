@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import logging
 import unicodedata
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Set
 from contextlib import contextmanager
 from functools import cache
 from typing import Any
@@ -69,7 +70,14 @@ def figure(width: float, height: float, texts: Iterable[str] = ()) -> Iterator[F
     with matplotlib.rc_context(settings), warnings.catch_warnings():
         if missing:
             warnings.filterwarnings("ignore", r"Glyph \d+ .*missing|Matplotlib currently does not")
-        yield Figure(figsize=(width, height), layout="constrained")
+        # It would log each fallback font that has no bold.
+        log = logging.getLogger("matplotlib.font_manager")
+        level = log.level
+        log.setLevel(logging.ERROR)
+        try:
+            yield Figure(figsize=(width, height), layout="constrained")
+        finally:
+            log.setLevel(level)
 
 
 def render(drawn: Figure, format: str, dpi: float | None = None) -> bytes:
@@ -84,7 +92,8 @@ def fonts_for(texts: Iterable[str]) -> tuple[list[str], list[str]]:
     wanted = {c for text in texts for c in shown(text) if unicodedata.category(c) != "Cf"}
     wanted = {c for c in wanted if not c.isascii()}
     families: list[str] = []
-    for family in _families():
+    scripts = {unicodedata.name(c, "?").split()[0] for c in wanted}
+    for family in _families(scripts):
         if found := wanted & _characters(family) if wanted else set():
             families.append(family)
             wanted -= found
@@ -93,21 +102,21 @@ def fonts_for(texts: Iterable[str]) -> tuple[list[str], list[str]]:
     return list(dict.fromkeys([_BASE_FONT, *families])), sorted(wanted)
 
 
-def _families() -> Iterator[str]:
-    """Sans-serif ones first. Matplotlib's list is a cache, which misses newer fonts."""
+def _families(scripts: Set[str]) -> Iterator[str]:
+    """Matplotlib's list is a cache, which misses newer fonts."""
     yield _BASE_FONT
     manager = font_manager.fontManager
-    yield from _in_order(manager.ttflist)
+    yield from _in_order(manager.ttflist, scripts)
     known = len(manager.ttflist)
     for path in sorted(set(font_manager.findSystemFonts()) - {f.fname for f in manager.ttflist}):
         try:
             manager.addfont(path)
         except (OSError, RuntimeError, ValueError):  # a bitmap font, or a broken one
             continue
-    yield from _in_order(manager.ttflist[known:])
+    yield from _in_order(manager.ttflist[known:], scripts)
 
 
-def _in_order(fonts: Iterable[font_manager.FontEntry]) -> list[str]:
+def _in_order(fonts: Iterable[font_manager.FontEntry], scripts: Set[str]) -> list[str]:
     # Last Resort has a placeholder for everything, and TeX's fonts have encodings of their own.
     names = {
         font.name
@@ -116,7 +125,13 @@ def _in_order(fonts: Iterable[font_manager.FontEntry]) -> list[str]:
         and font.weight in (400, "normal")
         and not font.name.replace(" ", "").startswith(("LastResort", ".", "cm", "STIXNon"))
     }
-    return sorted(names, key=lambda name: ("Sans" not in name, "Mono" in name, name))
+
+    def rank(name: str) -> tuple[bool, bool, bool, int, str]:
+        # A font for another script may have just a few of the letters, which would split words.
+        foreign = scripts.isdisjoint(name.upper().split())
+        return foreign, "Sans" not in name, "Mono" in name, len(name), name
+
+    return sorted(names, key=rank)
 
 
 @cache

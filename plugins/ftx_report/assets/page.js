@@ -1,0 +1,29 @@
+// Joins each tree to the tables of its result.
+
+function connect(viewer) {
+  const article = viewer.panel.closest("article");
+  let chosen = null;
+  const choose = (row) => {
+    chosen?.classList.remove("chosen");
+    chosen = row === chosen ? null : row;
+    chosen?.classList.add("chosen");
+    viewer.light(chosen && Number(chosen.dataset.row));
+    viewer.canvas.scrollIntoView({ block: "nearest" });
+  };
+  for (const row of article.querySelectorAll(".cut-sets tr[tabindex]")) {
+    row.addEventListener("click", () => choose(row));
+    row.addEventListener("keydown", (event) => event.key === "Enter" && choose(row));
+  }
+  for (const name of article.querySelectorAll("[data-find]")) {
+    name.addEventListener("click", () => {
+      viewer.search.value = name.dataset.find;
+      viewer.find(name.dataset.find);
+      viewer.panel.scrollIntoView({ block: "nearest" });
+    });
+  }
+}
+
+const viewers = [...document.querySelectorAll(".viewer")].map((panel) => new Viewer(panel));
+viewers.forEach(connect);
+makeTablesSortable();
+prepareToPrint(viewers);

@@ -1,0 +1,64 @@
+"""`ftx report`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import click
+
+import ftx
+from ftx import cli
+from ftx_report import FORMATS
+from ftx_report.study import CUT_SETS, SAMPLES
+from ftx_report.writers import gathered_warnings, write_solved
+
+
+@click.command("report")
+@click.option("-o", "--output", required=True, metavar="OUT", help="The file to write.")
+@click.option("--to", type=click.Choice(list(FORMATS)), help="Default: by OUT's suffix.")
+@cli.top_flag
+@cli.time_flag
+@cli.set_flag
+@cli.measure_flag
+@click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one.")
+@click.option("--cut-sets", type=int, metavar="N", help=f"How many to list. Default: {CUT_SETS}.")
+@click.option("--cutoff", type=ftx.parse_number, metavar="P", help="Keep cut sets of P or more.")
+@click.option("--max-order", type=int, metavar="K", help="Keep cut sets of at most K events.")
+@click.option("--prime-implicants", is_flag=True, help="Give prime implicants as the cut sets.")
+@click.option("--importance/--no-importance", default=None, help="Default: where there is any.")
+@click.option(
+    "--uncertainty",
+    type=int,
+    metavar="SAMPLES",
+    help=f"Default: {SAMPLES:,} if a static model has deviates. 0 is none.",
+)
+@click.option("--sampling", metavar="METHOD", help="monte-carlo or latin-hypercube.")
+@click.option("--seed", type=int, metavar="S", help="For sampling. Default: 0.")
+@click.option("--approximations", is_flag=True, help="Add the rare-event and min-cut values.")
+@click.option("--mttf", is_flag=True, help="Add the mean time to the first failure.")
+@click.option("--frequency", is_flag=True, help="Add how often the top occurs.")
+@click.option("--average", is_flag=True, help="Add the mean and the peak probability.")
+@click.option("--sil", is_flag=True, help="Add PFDavg and PFH, with their IEC 61508 bands.")
+@cli.model_arguments
+def command(model: ftx.Model, output: str, to: str | None, **question: Any) -> None:
+    """Write a report as one HTML page, or the tree's diagram alone as SVG, PNG, PDF or DOT.
+
+    Several files make one model. The file - is standard input.
+    """
+    cli.refuse_input(output)
+    by_suffix = (name for name, (_, ends) in FORMATS.items() if output.lower().endswith(ends))
+    if (format := to or next(by_suffix, None)) is None:
+        raise ftx.FtxError(
+            f"cannot tell which format {output!r} stands for; name it with --to "
+            f"(one of {', '.join(FORMATS)})"
+        )
+    asked = {name: value for name, value in question.items() if value is not None}
+    with (
+        cli.progress("Solving"),
+        gathered_warnings(model) as noticed,
+        ftx.plugins().blame(ftx.plugins().format(format)),
+    ):
+        content = write_solved(format, model, asked)
+    cli.warn(noticed)
+    with ftx.open_atomic(output) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)

@@ -1,0 +1,167 @@
+"""What a report solves beyond the analysis: each node's value, a curve, the state graph.
+
+All of it is under the analysis's own options and measure, or else it is left out.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+import ftx
+from ftx_report.lettering import number
+from ftx_report.targets import Target
+from ftx_report.tree import Tree
+
+_MOST_SOLVED_APART = 300
+_MOST_SIMULATED = 40
+_MOST_STATES = 60
+
+
+def _plain(request: ftx.Request, targets: Sequence[str], times: Sequence[float]) -> ftx.Request:
+    return ftx.Request(
+        targets=tuple(targets),
+        times=tuple(times),
+        measure=request.measure,
+        seed=request.seed,
+        options=request.options,
+        has_fallback=True,  # so that a solver gives up on very long work
+    )
+
+
+def _solve(model: ftx.Model, request: ftx.Request, like: ftx.Result | None) -> ftx.Result | None:
+    """By the solver of `like` if it can, or else by any. It may raise a `LimitError`."""
+    preferred = [like.solver] if like and like.solver in ftx.plugins().solvers else []
+    for solver in [*preferred, None]:
+        try:
+            return ftx.solve(model, request, solver)[0]
+        except (ftx.LimitError, ftx.PluginError):
+            raise
+        except ftx.FtxError:
+            continue
+    return None
+
+
+def was_too_large(result: ftx.Result) -> bool:
+    return any(s.fallback and s.name == result.solver for s in ftx.plugins().solvers.values())
+
+
+def _shown(node: ftx.Node | ftx.Result, exact: bool) -> str:
+    sign = "=" if exact else "≈"
+    if node.probability is not None:
+        return f"P {sign} {number(node.probability)}"
+    return "" if node.frequency is None else f"f {sign} {number(node.frequency)}"
+
+
+class NodeValues:
+    """`shown` has the value of each event of a tree that has one, as text."""
+
+    def __init__(self, tree: Tree, targets: Sequence[Target], request: ftx.Request | None) -> None:
+        self._model, self._names = tree.logic.model, tree.names()
+        self.shown: dict[str, str] = {}
+        self.notes: list[str] = []
+        self._rough: set[str] = set()
+        # `gates` gives a dependent's own failure, but the gate above it sees that from any cause.
+        self._dependents = {n for d in self._model.dependencies.values() for n in d.affects}
+        solved = {t.event: t.result for t in targets if t.event and t.result}
+        for result in solved.values():
+            self._take(result)
+        if solved and request and request.options["report.values"]:
+            self._complete(solved, request)
+        for name, result in solved.items():
+            by_frequency = "initiators" in result.conventions
+            node = ftx.Node(None if by_frequency else result.probability, result.frequency)
+            self.shown[name] = _shown(node, result.exact)
+            self._rough |= set() if result.exact else {f"the solver {result.solver}"}
+            if result.bounds:
+                low, high = (number(bound, 6) for bound in result.bounds)
+                self.notes.append(f"The bounds of {name} are {low} and {high}.")
+        if self._rough:
+            self.notes.append(f"≈ marks an approximate value, by {', '.join(sorted(self._rough))}.")
+        if self._dependents.intersection(self.shown):
+            self.notes.append("A dependent's value is that of its failing from any cause.")
+        if solved and (left := len(self._left())):
+            self.notes.append(
+                f"{left:,} of the {len(self._names):,} gates and events have no value here; "
+                "--top solves any of them."
+            )
+
+    def _left(self) -> list[str]:
+        houses = self._model.house_events
+        return [name for name in self._names if name not in self.shown and name not in houses]
+
+    def _take(self, result: ftx.Result) -> None:
+        parts: list[tuple[Mapping[str, ftx.Node] | None, bool]] = [
+            (result.gates, result.exact),
+            (result.events, True),
+        ]
+        for nodes, exact in parts:
+            for name, node in (nodes or {}).items():
+                if name not in self._dependents:
+                    self.shown.setdefault(name, _shown(node, exact))
+        if result.gates and not result.exact:
+            self._rough.add(f"the solver {result.solver}")
+
+    def _complete(self, solved: Mapping[str, ftx.Result], request: ftx.Request) -> None:
+        model, like = self._model, next(iter(solved.values()))
+        if not any(map(was_too_large, solved.values())):
+            with suppress(ftx.LimitError):
+                for top, result in solved.items():
+                    asked = _plain(request, [top], [result.time]).replace(gates=True)
+                    if self._left() and (found := _solve(model, asked, result)):
+                        self._take(found)
+                self._solve_apart([n for n in self._left() if n not in solved], like, request)
+        if request.measure == "state":
+            coupled = {e.name for c in model.couplings() for e in model.bottom_up(c.affects)}
+            coupled |= model.standby.module_of.keys()
+            events = [n for n in self._left() if n in model.basic_events and n not in coupled]
+            chances = ftx.Evaluator(model, like.time).probabilities(events)
+            self.shown |= {n: _shown(ftx.Node(float(p)), True) for n, (p, _) in chances.items()}
+
+    def _solve_apart(self, names: Sequence[str], like: ftx.Result, request: ftx.Request) -> None:
+        """No solver gives the gates of a dynamic tree, so each is solved as a top."""
+        for name in names[: _MOST_SOLVED_APART if like.exact else _MOST_SIMULATED]:
+            asked = _plain(request, [name], [like.time])
+            # A part of a simulated tree may well have an exact value.
+            if found := _solve(self._model, asked, like if like.exact else None):
+                self.shown[name] = _shown(found, found.exact)
+                self._rough |= set() if found.exact else {f"the solver {found.solver}"}
+
+
+def curve_of(target: Target, request: ftx.Request | None) -> tuple[Sequence[ftx.Point], bool]:
+    """The curve that was asked for, or else one up to the mission time; and whether it is exact."""
+    model, result = target.model, target.result
+    if result is None:
+        return (), False
+    if result.curve and len(result.curve) > 1:
+        return result.curve, result.exact
+    if (
+        request is None
+        or target.event is None
+        or result.sequence is not None
+        or "initiators" in result.conventions
+        or was_too_large(result)
+        or not 0 < result.time < math.inf
+        or target.is_timeless
+    ):
+        return (), False
+    steps = 400 if result.exact and not result.markov else 40  # periodic tests make a sawtooth
+    times = [result.time * i / steps for i in range(steps + 1)]
+    with suppress(ftx.LimitError):
+        if found := _solve(model, _plain(request, [target.event], times), result):
+            return found.curve or (), found.exact
+    return (), False
+
+
+def tables_of(target: Target, request: ftx.Request | None) -> dict[str, ftx.Table]:
+    """The result's own, with the `states` and `transitions` of a small chain."""
+    result, review = target.result, ftx.plugins().reviews.get("state-graph")
+    if result is None:
+        return {}
+    if request and review and target.event and "states" not in (result.tables or {}):
+        asked = _plain(request, [target.event], [result.time])
+        asked = asked.replace(options={**request.options, "markov.graph": _MOST_STATES})
+        with ftx.plugins().blame(review):
+            result = review.apply(target.model, asked, result.replace(target=target.event))
+    return dict(result.tables or {})

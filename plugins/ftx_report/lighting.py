@@ -1,0 +1,32 @@
+"""Which events of a tree hold when a cut set has failed."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import ftx
+from ftx_report.tree import Tree
+
+
+def holding(tree: Tree, cut_sets: Sequence[ftx.CutSet], options: ftx.Options) -> dict[str, int]:
+    """By event, with a bit for each cut set. It is empty where the logic is not Boolean.
+
+    A cut set may name a CCF group's sub-event or a dependency, so those are made plain logic first.
+    """
+    names = tree.names()
+    failed: dict[str, int] = {}
+    for bit, cut_set in enumerate(cut_sets):
+        for name in cut_set.events:
+            failed[name] = failed.get(name, 0) | 1 << bit
+    if "ccf.events" in options:  # the sub-events have the same names in either reading
+        options = {**options, "ccf.events": "independent"}
+    allowed = ftx.STATIC_FEATURES | {"exclusive", "demand", "substitution", "exchange"}
+    try:
+        plain, _ = ftx.lower(tree.logic.model.subtree(names), allowed, options)
+        holds = ftx.truth(plain, failed)
+    except ftx.PluginError:
+        raise
+    except ftx.FtxError:
+        return {}
+    every = (1 << len(cut_sets)) - 1
+    return {name: holds[top] & every for name, top in zip(names, plain.tops, strict=True)}
