@@ -1,4 +1,4 @@
-"""Commercial exports: all 1,965 sequences of the PWR model in one process, and three of CAFTA's."""
+"""Commercial exports: all 1,965 sequences of the PWR model as a batch, and three of CAFTA's."""
 
 from __future__ import annotations
 
@@ -8,26 +8,26 @@ import math
 import shutil
 import sys
 import tempfile
+from pathlib import Path
 
-from measure import FTX, machine, run, shared, verdict
+from measure import FTX, machine, run, shared, side_by_side, verdict
 
-SOLVE = """
-import json, pathlib, sys, ftx
-found = {}
-for path in pathlib.Path(sys.argv[1]).rglob("*.JSInp"):
-    model = ftx.load(path)
-    for result in ftx.analyze(model, top=model.initiating_events):
-        found[f"{path.name} {result.target}"] = result.probability if result.exact else -1
-print(json.dumps(found))
-"""
+
+def probabilities(output: str | None) -> dict[str, float]:
+    return {
+        f"{Path(line['file']).name} {r['target']}": r["probability"] if r["exact"] else -1
+        for line in map(json.loads, (output or "").splitlines())
+        for r in line["results"]
+    }
 
 
 def main() -> bool:
     print(machine())
     with tempfile.TemporaryDirectory() as folder:
         shutil.unpack_archive(shared() / "corpus/saphire/pwr-jsinp.tar.xz", folder)
-        solved = run(sys.executable, "-c", SOLVE, folder)
-    found = json.loads(solved.output or "")
+        batch: list[str | Path] = [FTX, "batch", "--json", *sorted(Path(folder).rglob("*.JSInp"))]
+        solved, spread = side_by_side([batch, [*batch, "--jobs", "2"]], 3)
+    found, gain = probabilities(solved.output), solved.seconds / spread.seconds
     with open(shared() / "expected/pwr.csv") as stream:
         rows = list(csv.DictReader(stream))
     right = sum(
@@ -39,6 +39,11 @@ def main() -> bool:
             verdict(f"{right:,} of {len(rows):,} sequences right to 1e-9", right == len(rows)),
             verdict(f"{solved.seconds:.1f} s, under 30 s", solved.seconds < 30),
             verdict(f"{solved.megabytes:.0f} MB, under 1 GB", solved.megabytes < 1024),
+            verdict("the same digits with --jobs 2", probabilities(spread.output) == found),
+            verdict(
+                f"--jobs 2: {spread.seconds:.1f} s, {gain:.2f} times faster, at least 1.6",
+                gain >= 1.6,
+            ),
             *map(ftrex, ("RW-AB", "RW-AC", "RW-AE")),
         ]
     )

@@ -67,8 +67,12 @@ def _count_snapshots(
     return holding
 
 
+def _dynamics(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Dynamics:
+    return ftx.Dynamics(model, [target], request.options.get("ccf.enabled", True))
+
+
 def _count_histories(
-    dynamics: ftx.Dynamics,
+    model: ftx.Model,
     target: str,
     request: ftx.Request,
     size: int,
@@ -76,12 +80,13 @@ def _count_histories(
 ) -> tuple[Any, float, float]:
     """How many hold at each time; and the sums of the first failure times and of their squares."""
     times, first_failure = numpy.array(request.times), request.measure == "first-failure"
+    dynamics = _dynamics(model, target, request)
     tally = histories.run(dynamics, target, times, first_failure, request.mttf, size, rng)
     return tally.holding, tally.first.sum(), (tally.first**2).sum()
 
 
 def _histories(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Result:
-    dynamics = ftx.Dynamics(model, [target], request.options.get("ccf.enabled", True))
+    dynamics = _dynamics(model, target, request)
     dynamics.check()
     if dynamics.shocks and request.options.get("ccf.events") == "exclusive":
         raise ftx.FtxError("the exclusive reading of CCF sub-events has no meaning over time")
@@ -91,7 +96,7 @@ def _histories(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Resul
             "a repaired system cannot be simulated for ever; give a long finite time"
         )
     holding, total, squares = numpy.zeros(len(request.times), dtype=int), 0.0, 0.0
-    run = partial(_count_histories, dynamics, target, request)
+    run = partial(_count_histories, model, target, request)
     for held, first, square in _batches(request, len(dynamics.events) + len(dynamics.shocks), run):
         holding, total, squares = holding + held, total + first, squares + square
     result = _result(target, request, holding)
