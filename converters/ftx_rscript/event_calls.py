@@ -97,6 +97,8 @@ class EventCalls:
         return Call("addActive", life, None if own else code)
 
     def _exposed(self, name: str, values: list[float | None]) -> str | None:
+        if None in values and not self._evaluator.model.default_time:
+            return None  # R takes a mission time of 0 for none
         match name, values:
             case "exponential", [float(rate), time] if rate > 1e-300 and time != 0:
                 exposure = "" if time is None else f", exposure = {literal(time)}"
