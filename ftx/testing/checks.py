@@ -39,7 +39,7 @@ class Check:
             warnings.simplefilter("ignore", ftx.FtxWarning)
             try:
                 self._run()
-            except AssertionError as fault:
+            except (AssertionError, ftx.PluginError) as fault:
                 what = f"{type(self.offer).__name__.lower()} {self.offer.name!r}"
                 message = f"the {what} of plugin {self.plugin!r} fails on {self.subject}: {fault}"
                 raise AssertionError(message) from fault.__cause__

@@ -71,10 +71,11 @@ class _Trip:
         file = ftx.InputFile("<written>", data=content)
         return read([file], self._format.name, ftx.plugins().parse_options())
 
+    def writing(self, model: ftx.Model) -> None:
+        self._write(model)
+
     def round_trip(self, model: ftx.Model) -> None:
         content = self._write(model)
-        if self._format.read is None:
-            return
         try:
             back = self._read(content)
         except ftx.ModelError as error:
@@ -113,7 +114,7 @@ class _Trip:
         require(comparison.equivalent is not False, f"it changes, {silent}:\n{comparison}")
 
     def recognition(self, model: ftx.Model) -> None:
-        """Its own files are told without --from, and it claims no other format's."""
+        """Its own files are told without --from."""
         content, name = self._write(model), self._format.name
         with tempfile.TemporaryDirectory() as folder:
             path = Path(folder, f"model{next(iter(self._format.suffixes), '')}")
@@ -124,7 +125,7 @@ class _Trip:
                 raise AssertionError(f"its own {path.name} does not load: {error}") from None
             require(found == (name,), f"its own {path.name} is taken for {found[0]}")
 
-    def modesty(self) -> None:
+    def other_formats(self) -> None:
         model = ftx.Model(ftx.Gate("top", ftx.BasicEvent("a", 0.1) | ftx.BasicEvent("b", 0.2)))
         for other in ftx.plugins().formats.values():
             if other is not self._format and other.write and other.read and self._format.detect:
@@ -167,23 +168,21 @@ def format_tests(
             require(False, refusal(reasons))
 
     yield "declarations", partial(require_known, "feature", format.features, ftx.FEATURES)
-    if format.write:
-        yield "round_trip", partial(run, trip.round_trip, (static,))
-        # A format need not hold these, but must say so when it does not.
-        for subject, among in (
-            ("names", (_renamed,)),
-            ("extremes", (extreme,)),
-            ("tops", (_with_tops,)),
-        ):
-            yield subject, partial(run, trip.round_trip, among, declared=False)
-        yield "laws", partial(run, trip.laws, (ageing, repaired, _with_parameters), declared=False)
-        for feature in sorted(format.features & ftx.FEATURES.keys()):
-            yield feature, partial(run, trip.round_trip, families.FAMILIES_WITH[feature], {feature})
+    if format.detect:
+        yield "other_formats", trip.other_formats
     if format.read:
         yield "damage", partial(run, trip.damage, (static, ageing))
-    if format.read and format.write:
-        yield "recognition", partial(run, trip.recognition, (static, ageing))
-    else:
+    if not (format.read and format.write):
+        if format.write:
+            assorted = (_renamed, families.coupled, families.dynamic, families.plant, repaired)
+            yield "writing", partial(run, trip.writing, assorted)
         yield "untested", partial(skip, "a round trip needs both a reader and a writer of models")
-    if format.detect:
-        yield "other_formats", trip.modesty
+        return
+    yield "recognition", partial(run, trip.recognition, (static, ageing))
+    yield "round_trip", partial(run, trip.round_trip, (static,))
+    for feature in sorted(format.features & ftx.FEATURES.keys()):
+        yield feature, partial(run, trip.round_trip, families.FAMILIES_WITH[feature], {feature})
+    # A format need not hold these, but the user must be told when it does not.
+    for subject, family in (("names", _renamed), ("extremes", extreme), ("tops", _with_tops)):
+        yield subject, partial(run, trip.round_trip, (family,), declared=False)
+    yield "laws", partial(run, trip.laws, (ageing, repaired, _with_parameters), declared=False)

@@ -87,12 +87,16 @@ class Trial:
         if points and points[-1].bounds in (None, last.bounds):
             points.pop()
         for time, found, _, bounds in (*points, last):
+            what = f"the probability of {result.target!r} at time {time:g}"
+            if not (result.exact or bounds) and "gate_by_gate" in result.conventions:
+                right = self._oracle.gate_by_gate(result.target, time)
+                self._same(f"{what}, gate by gate,", found, right)
+                continue
             right = (
                 self._oracle.chain.probability(result.target, time, True)
                 if first_failure
                 else self._oracle.probability(result.target, time)
             )
-            what = f"the probability of {result.target!r} at time {time:g}"
             self._within(what, result, found, bounds, right)
 
     def probability(self) -> None:
@@ -138,12 +142,15 @@ class Trial:
         [result] = self._solve(importance=True)
         truth = self._oracle.truth("top", _TIME)
         grouped = CoupledTruth(self._model, "top") if self._model.ccf_groups else None
-        names = events_under(self._model, "top") if grouped else set().union(*truth.cut_sets)
-        given = result.importance or {}
-        for name in sorted(names):
-            require(name in given, f"the importance of {name!r} is missing")
-        for name in sorted(given.keys() & (names if grouped else truth.names)):
-            for measure, right in (grouped or truth).importance(name).items():
+        given, used = result.importance or {}, events_under(self._model, "top")
+        # A CCF group may be given by its members or by its sub-events.
+        parts = grouped.parts if grouped else {}
+        for name in sorted(set().union(*truth.cut_sets) - given.keys()):
+            covered = name in parts and parts[name][0] & used <= given.keys()
+            require(covered, f"the importance of {name!r} is missing")
+        for name in sorted(given.keys() & {*truth.names, *(used if grouped else ())}):
+            oracle = truth if name in truth.names or grouped is None else grouped
+            for measure, right in oracle.importance(name).items():
                 found = getattr(given[name], measure)
                 if found is not None or measure != "fussell_vesely":
                     self._same(f"the {measure} importance of {name!r}", found, right, 1e-12)

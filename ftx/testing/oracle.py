@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
+from fractions import Fraction
 from functools import cached_property
+from itertools import product
 
 import ftx
-from ftx.testing.brute_force import Truth, holds
+from ftx.testing.brute_force import MEANING, Truth, exactly, holds
 from ftx.testing.chains import Chain
 from ftx.testing.coupled_brute_force import CoupledTruth, subevents
 
@@ -27,6 +30,28 @@ class Oracle:
         if self.model.couplings():
             return CoupledTruth(at_time(self.model, time), target).probability
         return float(self.truth(target, time).probability)
+
+    def gate_by_gate(self, target: str, time: float) -> float:
+        """Under the convention that each gate's inputs are independent."""
+
+        def combine(formula: ftx.Formula, inputs: list[Fraction]) -> Fraction:
+            total = Fraction()
+            for state in product((False, True), repeat=len(inputs)):
+                if MEANING[formula.connective](formula, list(state)):
+                    total += math.prod(
+                        p if on else 1 - p for p, on in zip(inputs, state, strict=True)
+                    )
+            return total
+
+        values: dict[str, Fraction] = {}
+        for event in at_time(self.model, time).bottom_up([target]):
+            if isinstance(event, ftx.Gate):
+                values[event.name] = ftx.fold(event.formula, lambda use: values[use.name], combine)
+            elif isinstance(event, ftx.BasicEvent):
+                values[event.name] = exactly(event.probability)
+            elif isinstance(event, ftx.HouseEvent):
+                values[event.name] = exactly(event.state)
+        return float(values[target])
 
     def truth(self, target: str, time: float) -> Truth:
         """Of the plain tree that stands for a static model, with any CCF groups or substitution."""
