@@ -110,9 +110,10 @@ class StateGraph:
 
 def with_state_graph(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
     """Every state as it is, if there are no more than `markov.graph`; or else the merged ones."""
-    most = request.options["markov.graph"]
+    most, defaults = request.options["markov.graph"], ftx.plugins().parse_options()
+    own = {name: value for name, value in request.options.items() if value != defaults[name]}
     for reduce, budget in ((False, most + 1), (True, most * _MOST_MERGED)):
-        options = {**request.options, "markov.reduce": reduce, "markov.states": max(2, budget)}
+        options = {**own, "markov.reduce": reduce, "markov.states": max(2, budget)}
         try:
             graph = StateGraph(model, result.target, measure=request.measure, options=options)
         except ftx.PluginError:

@@ -10,7 +10,7 @@ import ftx
 from ftx import cli
 from ftx_report import FORMATS
 from ftx_report.study import CUT_SETS, SAMPLES
-from ftx_report.writers import gathered_warnings, write_solved
+from ftx_report.writers import write_solved
 
 
 @click.command("report")
@@ -53,12 +53,8 @@ def command(model: ftx.Model, output: str, to: str | None, **question: Any) -> N
             f"(one of {', '.join(FORMATS)})"
         )
     asked = {name: value for name, value in question.items() if value is not None}
-    with (
-        cli.progress("Solving"),
-        gathered_warnings(model) as noticed,
-        ftx.plugins().blame(ftx.plugins().format(format)),
-    ):
-        content = write_solved(format, model, asked)
-    cli.warn(noticed)
+    with cli.progress("Solving"), ftx.plugins().blame(ftx.plugins().format(format)):
+        content, warnings = write_solved(format, model, asked)
+    cli.warn(warnings)
     with ftx.open_atomic(output) as stream:
         stream.write(content.encode() if isinstance(content, str) else content)

@@ -77,6 +77,17 @@ def panels(model: ftx.Model) -> Iterator[str]:
             html.table(("Rule", "While", "Events", "Rate", "Factor"), rules),
             html.note("They apply in this order."),
         )
+    if substitutions := [
+        (
+            s.name,
+            spelled(s.hypothesis),
+            ", ".join(use.name for use in s.replaced),
+            spelled(s.target),
+        )
+        for s in model.substitutions.values()
+    ]:
+        names = ("Substitution", "Hypothesis", "Replaced", "Target")
+        yield html.panel("Substitutions", html.table(names, substitutions))
 
 
 def _datum(model: ftx.Model, expression: ftx.Expression) -> str:

@@ -35,7 +35,7 @@ class Sheet(NamedTuple):
         values = NodeValues(tree, targets, request)
         notes = values.notes
         if result := targets[0].result:
-            rates = any(value.startswith("f") for value in values.shown.values())
+            rates = any("f " in value for value in values.shown.values())
             meaning = _meaning(result, request, all(target.is_timeless for target in targets))
             notes = [f"P is {meaning}{'; f is a frequency' * rates}.", *notes]
         if any(target.result and target.result.sequence for target in targets):

@@ -50,7 +50,7 @@ def _statements(sheet: Sheet, number: int) -> Iterator[str]:
             tree.logic.unnamed[element.name] if faces.is_unnamed(box) else element.name,
             f"{count_of(box)} {SYMBOLS[name].caption}".strip(),
             *faces.tags(box),
-            faces.value(box),
+            *faces.value(box).splitlines(),
         )
         shape = _SHAPES.get(name, "box")
         yield f'{node} [label={label}, shape={shape}, color="{stroke}", fillcolor="{fill}"];'

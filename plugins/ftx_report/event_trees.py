@@ -129,7 +129,8 @@ class _Drawing:
         }
         left = column * len(heads)
         right = left + 24 + max(70, *(width(name, 12) for name in names.values()))
-        total, height = right + 2 * _VALUE + 12, top + _ROW * len(self._ends) + 8
+        kinds = ("Probability", "Frequency")[: 1 + any(v[2] for v in values.values())]
+        total, height = right + len(kinds) * _VALUE + 12, top + _ROW * len(self._ends) + 8
         self._shapes.append(Path(box(0, 0, total, top, 4), "none", style.WASH))
         for place, lines in enumerate(words):
             x, y = column * (place + 0.5), (top - _LEADING * len(lines)) / 2 + 10
@@ -138,7 +139,7 @@ class _Drawing:
             ]
             edge = column * (place + 1)
             self._shapes.append(Path(line(edge, 0, edge, height), style.FAINT, weight=1))
-        self._row(top / 2 + 4, left, right, ("Sequence", "Probability", "Frequency"), True)
+        self._row(top / 2 + 4, left, right, ("Sequence", *kinds), True)
         for place, end in enumerate(self._ends):
             y = top + _ROW * (place + 0.75)
             self._row(y + 4, left, right, (names[end.sequence], *values[end.sequence][1:]), False)
@@ -149,7 +150,8 @@ class _Drawing:
         places = ((left + 10, "start"), (right + _VALUE, "end"), (right + 2 * _VALUE, "end"))
         self._shapes += [
             Text(x, y, text, _TYPE if bold else 12, anchor=anchor, bold=bold)
-            for (x, anchor), text in zip(places, texts, strict=True)
+            for (x, anchor), text in zip(places, texts, strict=False)
+            if text
         ]
 
     def _branches(self, column: float, top: float) -> None:

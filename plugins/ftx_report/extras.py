@@ -48,10 +48,10 @@ def was_too_large(result: ftx.Result) -> bool:
 
 
 def _shown(node: ftx.Node | ftx.Result, exact: bool) -> str:
+    """A line for the probability, and one for the frequency."""
+    parts = {"P": node.probability, "f": node.frequency}
     sign = "=" if exact else "≈"
-    if node.probability is not None:
-        return f"P {sign} {number(node.probability)}"
-    return "" if node.frequency is None else f"f {sign} {number(node.frequency)}"
+    return "\n".join(f"{k} {sign} {number(v)}" for k, v in parts.items() if v is not None)
 
 
 class NodeValues:
@@ -65,7 +65,10 @@ class NodeValues:
         # `gates` gives a dependent's own failure, but the gate above it sees that from any cause.
         self._dependents = {n for d in self._model.dependencies.values() for n in d.affects}
         solved = {t.event: t.result for t in targets if t.event and t.result}
-        for result in solved.values():
+        if rules := self._model.substitutions.values():
+            self._model = self._model.without(*rules)
+            self.notes.append("Substitutions act on the top alone, not on the values under it.")
+        for result in () if rules else solved.values():
             self._take(result)
         if solved and request and request.options["report.values"]:
             self._complete(solved, request)

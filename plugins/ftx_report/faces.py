@@ -89,21 +89,31 @@ class Faces:
             tags.append(
                 f"{'CCF' if isinstance(group, ftx.CcfGroup) else 'exclusive'}: {group.name}"
             )
-        if element.name in self._model.standby.module_of and element.dormancy is not None:
+        if element.dormancy is not None and self._can_wait(element.name):
             factor = self._constant(element.dormancy)
             if factor is not None and factor != 1:
                 tags.append(f"dormancy {number(factor, 3)}" if factor else "cold")
         return tags
 
+    def _can_wait(self, name: str) -> bool:
+        """A primary is dormant only if its gate is."""
+        standby = self._model.standby
+        head = standby.module_of.get(name, "")
+        return any(
+            self._model.inputs(gate)[0] != head or gate in standby.module_of
+            for gate in standby.users.get(head, ())
+        )
+
     def _face(self, box: Box, words: list[Text]) -> Face:
-        value = self.value(box)
+        value = self.value(box).splitlines()
         inside = max(_height(words), self._least)
-        card = inside + 12 + _FOOTER * bool(value or self._values)
-        shapes = _card(card, value, self.is_unnamed(box))
+        card = inside + 12 + _footer_height(value) * bool(value or self._values)
+        shapes: list[Shape] = [_card(card, self.is_unnamed(box))]
         y = 3 + (inside - _height(words)) / 2 + (_FOOTER / 2 if self._values and not value else 0)
         for text in words:
             y += _leading(text)
             shapes.append(text._replace(y=y))
+        shapes += _footer(card, value) if value else ()
         if box.role:
             shapes.append(Text(5, -4, box.role, 9, style.MUTED, "start", italic=True))
         top = card + _STEM
@@ -112,9 +122,9 @@ class Faces:
             Path(line(0, card, 0, height if box.columns else top), style.RULE, role="stem")
         )
         shapes += (_lowered(shape, top) for shape in self._symbol(box))
-        for text in (part for tag in self.tags(box) for part in wrap(tag, _SMALL, _ROOM)):
+        for tag in (part for whole in self.tags(box) for part in wrap(whole, _SMALL, _ROOM)):
             height += _SMALL_LEADING
-            shapes.append(Text(0, height - 3, text, _SMALL, style.VIOLET, room=_ROOM))
+            shapes.append(Text(0, height - 3, tag, _SMALL, style.VIOLET, room=_ROOM))
         label = box.element.label
         hint = "" if self.is_unnamed(box) else box.element.name + f": {label}" * bool(label)
         return Face(shapes, height, hint)
@@ -156,17 +166,21 @@ def count_of(box: Box) -> str:
     return f"{formula.minimum}/{formula.maximum or len(formula.arguments)}"
 
 
-def _card(height: float, value: str, unnamed: bool) -> list[Shape]:
-    left = -WIDTH / 2
-    outline = box(left, 0, WIDTH, height, 4)
-    shapes: list[Shape] = [Path(outline, style.RULE, style.PAPER, 1.1, "card", unnamed)]
-    if value:
-        footer = box(left + 2, height - _FOOTER, WIDTH - 4, _FOOTER - 2, 2.5)
-        shapes += [
-            Path(footer, "none", style.WASH, 0, "footer"),
-            Text(0, height - 6.5, value, 11.5, bold=True),
-        ]
-    return shapes
+def _card(height: float, unnamed: bool) -> Path:
+    return Path(box(-WIDTH / 2, 0, WIDTH, height, 4), style.RULE, style.PAPER, 1.1, "card", unnamed)
+
+
+def _footer(bottom: float, lines: list[str]) -> list[Shape]:
+    top = bottom - _footer_height(lines)
+    outline = box(2 - WIDTH / 2, top, WIDTH - 4, bottom - top - 2, 2.5)
+    texts = (
+        Text(0, top + 13.5 + i * _LEADING, text, 11.5, bold=True) for i, text in enumerate(lines)
+    )
+    return [Path(outline, "none", style.WASH, 0, "footer"), *texts]
+
+
+def _footer_height(lines: list[str]) -> float:
+    return _FOOTER + _LEADING * max(len(lines) - 1, 0)
 
 
 def _leading(text: Text) -> float:

@@ -68,7 +68,7 @@ class Layout:
         distances: dict[int, list[float]] = {}
         under = {-1: [[root] for root in tree.roots], **self._columns}
         for place, columns in reversed(under.items()):
-            parts = [contours.pop(column[0], None) or _Contour(len(column)) for column in columns]
+            parts = [contours.pop(column[0], _Contour(len(column))) for column in columns]
             contours[place], distances[place] = _side_by_side(parts)
         cells = {-1: (0.0, -1)}
         for place, columns in under.items():

@@ -11,6 +11,7 @@ from functools import cache
 import ftx
 
 _JOINERS = "\u200c\u200d"  # part of the spelling in Persian and in the scripts of India
+_MOST_NINES = 9  # that are shown before a probability is rounded to 1
 # In ems, and no less than in DejaVu Sans, the widest font that a viewer is likely to choose.
 _ASCII = {
     **dict.fromkeys(" ',./:;IJ\\ijl|", 0.34),
@@ -44,9 +45,7 @@ def number(value: float, digits: int = 4) -> str:
     """
     if not math.isfinite(value):
         return "undefined" if math.isnan(value) else "-∞" if value < 0 else "∞"
-    while (
-        0 < value < 1 and float(f"{value:.{digits}g}") == 1
-    ):  # what is not certain must not seem so
+    while 0 < value < 1 and digits < _MOST_NINES and float(f"{value:.{digits}g}") == 1:
         digits += 1
     if value == 0 or 1e-3 <= abs(value) < 10**digits - 0.5:
         return f"{value + 0.0:.{digits}g}"

@@ -15,6 +15,7 @@ from ftx_report.elements import Cell
 from ftx_report.lettering import escape
 from ftx_report.sections import section
 from ftx_report.shapes import as_svg
+from ftx_report.study import changed
 from ftx_report.targets import leading, targets_of
 
 _SCRIPTS = ("layout.js", "viewer.js", "printing.js", "tables.js", "page.js")
@@ -150,8 +151,8 @@ def _event_trees(model: ftx.Model, analysis: ftx.Analysis) -> Iterator[str]:
     """Under phases, they show the means."""
     groups: dict[tuple[str, str | None], list[ftx.Result]] = {}
     for result in analysis:
-        if result.initiating_event in model.initiating_events and not result.phase:
-            groups.setdefault((result.initiating_event, result.alignment), []).append(result)
+        if (start := result.initiating_event or "") in model.initiating_events and not result.phase:
+            groups.setdefault((start, result.alignment), []).append(result)
     count = 0
     for (initiator, alignment), results in groups.items():
         for tree in event_trees.trees_of(model, initiator):
@@ -183,7 +184,7 @@ def _basis(model: ftx.Model, analysis: ftx.Analysis, options: ftx.Options) -> st
 
 
 def _origin(model: ftx.Model, options: ftx.Options) -> Iterator[tuple[str, str]]:
-    origin, defaults = model.origin, ftx.plugins().parse_options()
+    origin = model.origin
     yield "made with", f"ftx {ftx.__version__}"
     for name, digest in origin.files.items():
         yield "input", f"{html.text(name)}<br><code>SHA-256 {digest}</code>"
@@ -193,6 +194,5 @@ def _origin(model: ftx.Model, options: ftx.Options) -> Iterator[tuple[str, str]]
         yield "changes", "the model was edited in a program after it was read"
     for name, value in origin.set.items():
         yield "value set", html.text(f"{name} = {value}")
-    for name, setting in options.items():
-        if setting != defaults.get(name):
-            yield "option", html.text(f"{name} = {setting}")
+    for name, setting in changed(options).items():
+        yield "option", html.text(f"{name} = {setting}")

@@ -56,7 +56,11 @@ def _headline(result: ftx.Result, request: ftx.Request | None, timeless: bool) -
     if "initiators" in result.conventions:
         values[:2] = values[1], ("Probability with no initiator", *values[0][1:])
     cards = [
-        (name, f"{number(value, DIGITS)} {html.standing(result)}{_small(html.span(bounds))}")
+        (
+            name,
+            f"{number(value, DIGITS)} {html.standing(result)}"
+            + _small(bounds and f"bounds {html.span(bounds)}"),
+        )
         for name, value, bounds in values
         if value is not None
     ]
@@ -176,7 +180,7 @@ def _state_graph(states: ftx.Table, transitions: ftx.Table) -> str:
             * ("merged" in states.title),
         ),
         html.folded(
-            f"Its {len(states.rows):,} states and {len(transitions.rows):,} transitions, with rates",
+            f"{len(states.rows):,} states and {len(transitions.rows):,} transitions, with rates",
             html.row_of(*tables),
         ),
         kind="states",

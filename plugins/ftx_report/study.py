@@ -25,17 +25,21 @@ def study(model: ftx.Model, question: Question) -> ftx.Analysis:
         del asked["uncertainty"]
     analysis = ftx.analyze(model, **asked)
     most = ftx.plugins().parse_options(asked.get("options"))["report.targets"]
-    groups: dict[tuple[str, bool], list[ftx.Result]] = {}
+    groups: dict[tuple[str, bool, bool], list[ftx.Result]] = {}
     for result in leading(analysis.results, most):
-        groups.setdefault((result.solver, bool(result.markov)), []).append(result)
+        groups.setdefault((result.solver, bool(result.markov), _is_total(result)), []).append(
+            result
+        )
     results = {result.target: result for result in analysis}
     warnings = list(analysis.warnings)
     for group in groups.values():
         tops = list(dict.fromkeys(map(own_name, group)))
         parts = _offered(analysis.model or model, group[0], open_parts)
+        # The exact solver need not fail a second time.
+        solver = group[0].solver if was_too_large(group[0]) else asked.get("solver")
         for extra in _attempts(parts):
             try:
-                fuller = ftx.analyze(model, **{**asked, **extra, "top": tops})
+                fuller = ftx.analyze(model, **{**asked, **extra, "top": tops, "solver": solver})
             except ftx.PluginError:
                 raise
             except ftx.FtxError as error:
@@ -51,16 +55,28 @@ def study(model: ftx.Model, question: Question) -> ftx.Analysis:
     )
 
 
+def changed(options: ftx.Options) -> dict[str, Any]:
+    """Those that are not at their defaults."""
+    defaults = ftx.plugins().parse_options()
+    return {name: value for name, value in options.items() if value != defaults.get(name)}
+
+
 def _offered(model: ftx.Model, result: ftx.Result, parts: Sequence[str]) -> Question:
     """Only what the solver at hand gives itself: to solve anew for each sample would take long."""
     solver = ftx.plugins().solvers.get(result.solver)
-    if result.markov or (solver and not solver.measures.issuperset({"cut_sets"})):
+    if result.markov or (solver and "cut_sets" not in solver.measures):
         return {}
     values = {"cut_sets": CUT_SETS, "importance": True, "uncertainty": SAMPLES}
     wanted = ["cut_sets"] if was_too_large(result) else list(values)
+    if _is_total(result):
+        wanted = [part for part in wanted if part == "uncertainty"]
     if not _has_deviates(model):
         wanted = [part for part in wanted if part != "uncertainty"]
     return {part: values[part] for part in wanted if part in parts}
+
+
+def _is_total(result: ftx.Result) -> bool:
+    return "end_states" in result.conventions
 
 
 def _has_deviates(model: ftx.Model) -> bool:

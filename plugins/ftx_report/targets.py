@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from functools import cache
+from itertools import islice, zip_longest
 from typing import NamedTuple
 
 import ftx
@@ -56,11 +57,14 @@ def unsolved(model: ftx.Model, tops: Sequence[str] | None = None) -> list[Target
 
 
 def leading(results: Sequence[ftx.Result], most: int) -> list[ftx.Result]:
-    """The largest, in their own order. Tops come first, and a sequence counts by frequency."""
+    """The largest tops and the largest sequences, turn about; in their own order."""
 
-    def size(result: ftx.Result) -> tuple[bool, float]:
+    def size(result: ftx.Result) -> float:
         value = result.frequency if result.sequence or result.probability is None else None
-        return result.sequence is None, (result.probability or 0.0) if value is None else value
+        return (result.probability or 0.0) if value is None else value
 
-    chosen = {id(result) for result in sorted(results, key=size, reverse=True)[:most]}
+    ranked = sorted(results, key=size, reverse=True)
+    tops, sequences = ([r for r in ranked if bool(r.sequence) == kind] for kind in (False, True))
+    turns = (r for pair in zip_longest(tops, sequences) for r in pair if r is not None)
+    chosen = set(map(id, islice(turns, most)))
     return [result for result in results if id(result) in chosen]

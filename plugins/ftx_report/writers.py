@@ -3,81 +3,78 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
-from typing import Any
+from collections.abc import Sequence
+from typing import NamedTuple
 
 import ftx
 from ftx_report.diagram import picture, sheets_of
 from ftx_report.dot import as_dot
 from ftx_report.shapes import as_svg
-from ftx_report.study import study
+from ftx_report.study import Question, changed, study
 from ftx_report.targets import Target, leading, targets_of, unsolved
 
 _LEAST_LEGIBLE = 0.75  # pixels to a unit
 
 
-@contextmanager
-def gathered_warnings(model: ftx.Model) -> Iterator[list[ftx.Diagnostic]]:
-    """Fills a list, on leaving, with the warnings raised meanwhile that are not the model's."""
-    known = set(map(str, model.warnings))
-    found: list[ftx.Diagnostic] = []
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always", ftx.FtxWarning)
-        yield found
-    for warning in raised:
-        if warning.category is not ftx.FtxWarning:
-            warnings.warn(warning.message, stacklevel=3)
-        elif (message := str(warning.message)) not in known:
-            known.add(message)
-            found.append(ftx.Diagnostic(message))
+class Written(NamedTuple):
+    """`warnings` leaves out those of the model itself."""
+
+    content: str | bytes
+    warnings: list[ftx.Diagnostic]
 
 
 def write_model(
     format: str, model: ftx.Model, conversion: ftx.Conversion, options: ftx.Options
 ) -> str | bytes:
     """Solves the model at its own mission time. One that cannot be solved is still drawn."""
-    defaults = ftx.plugins().parse_options()
-    given = {name: value for name, value in options.items() if value != defaults.get(name)}
-    with gathered_warnings(model) as noticed:
-        content = write_solved(format, model, {"options": given})
-    conversion.warnings += noticed
-    return content
+    given = changed(options)
+    try:
+        written = write_solved(format, model, {"options": given})
+    except ftx.FtxError as error:
+        if format == "html" or isinstance(error, ftx.PluginError):
+            raise
+        written = write_solved(format, model, {"options": {**given, "report.values": False}})
+        conversion.warn(None, f"the diagram has no numbers: {error.errors[0].message}")
+    conversion.warnings += written.warnings
+    return written.content
 
 
-def write_solved(format: str, model: ftx.Model, question: dict[str, Any]) -> str | bytes:
-    """`question` has arguments of `analyze`."""
-    options = ftx.plugins().parse_options(question.get("options"))
-    if format == "html":
-        analysis = study(model, question)
-        return write_results(format, analysis.model or model, analysis)
-    valued = model.with_values(question.get("set") or {})
-    if options["report.values"] and not _lacks_data(valued, question.get("top")):
-        plain = {"importance": False, "cut_sets": None, "uncertainty": None}
-        analysis = ftx.analyze(model, **question | plain)
-        return write_results(format, valued, analysis)
-    targets = unsolved(valued, question.get("top"))
-    return _diagram(
-        format, valued, targets[: options["report.targets"]], len(targets), None, options
+def write_solved(format: str, model: ftx.Model, question: Question) -> Written:
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", ftx.FtxWarning)
+        content, analysis = _solve_and_write(format, model, question)
+    found = {str(warning): warning for warning in (analysis.warnings if analysis else ())}
+    for warning in raised:
+        if warning.category is ftx.FtxWarning:
+            found.setdefault(str(warning.message), ftx.Diagnostic(str(warning.message)))
+        else:
+            warnings.warn(warning.message, stacklevel=2)
+    return Written(
+        content, [warning for warning in found.values() if warning not in model.warnings]
     )
 
 
-def _lacks_data(model: ftx.Model, tops: Sequence[str] | None) -> bool:
-    if not (tops or model.tops or model.event_trees):
-        return True
-    known = tops and all(name in model.events for name in tops)
-    elements = model.elements_under(tops) if tops and known else model.elements()
-    bare = [
-        event.name
-        for event in elements
-        if isinstance(event, ftx.BasicEvent)
-        and event.probability is None
-        and not event.is_demand
-        and not isinstance(model.group_of(event.name), ftx.CcfGroup)
-    ]
-    if bare:
-        _warn(f"the diagram has no numbers, because {bare[0]!r} has no probability")
-    return bool(bare)
+def _solve_and_write(
+    format: str, model: ftx.Model, question: Question
+) -> tuple[str | bytes, ftx.Analysis | None]:
+    options = ftx.plugins().parse_options(question.get("options"))
+    valued = model.with_values(question.get("set") or {})
+    if format == "html":
+        analysis = study(model, question)
+        return write_results(format, valued, analysis), analysis
+    if options["report.values"] and (model.tops or model.event_trees or question.get("top")):
+        plain: Question = {**question, "importance": False, "uncertainty": None}
+        try:
+            analysis = ftx.analyze(model, **plain)
+        except ftx.ModelError as error:
+            if not all("has no probability" in fault.message for fault in error.errors):
+                raise
+            _warn(f"the diagram has no numbers: {error.errors[0].message}")
+        else:
+            return write_results(format, valued, analysis), analysis
+    targets = unsolved(valued, question.get("top"))
+    chosen = targets[: options["report.targets"]]
+    return _diagram(format, valued, chosen, len(targets), None, options), None
 
 
 def write_results(format: str, model: ftx.Model, analysis: ftx.Analysis) -> str | bytes:
