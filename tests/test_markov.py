@@ -93,7 +93,8 @@ def test_long_chains_and_tiny_probabilities(count, time):
 
 @pytest.mark.parametrize("method", ["_by_squaring", "_by_uniformisation", "_by_extrapolation"])
 @pytest.mark.parametrize("seed", range(4))
-def test_each_transient_method_against_high_precision(method, seed):
+def test_each_transient_method_against_high_precision(method, seed, monkeypatch):
+    monkeypatch.setattr(transient, "_WORTH_SCIPY", math.inf if seed % 2 else 0)
     rng = numpy.random.default_rng(seed)
     pairs = [(a, b) for a in range(7) for b in range(8) if a != b and rng.random() < 0.3]
     pairs = sorted({*pairs, *((a, a + 1) for a in range(7))})

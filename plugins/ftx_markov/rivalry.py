@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Hashable, Iterable, Sequence
+from functools import cache
 
 import ftx
 from ftx_markov.network import Kind, Network
@@ -19,10 +20,8 @@ def rivals(network: Network) -> list[int]:
     if len(effects) < 2:
         return [0] * len(effects)
     bears_on = [list(node.inputs) for node in nodes]
-    effects_on: dict[int, list[int]] = {}
-    for index, (dependency, event) in enumerate(effects):
+    for dependency, event in effects:
         bears_on[event].append(dependency)
-        effects_on.setdefault(event, []).append(index)
     places = [(members, True) for _, members in network.restrictions]
     for node in nodes:
         if node.kind in (Kind.PAND, Kind.POR):
@@ -37,31 +36,36 @@ def rivals(network: Network) -> list[int]:
     def under(roots: Sequence[int]) -> list[int]:
         return ftx.children_first(roots, bears_on.__getitem__)
 
-    places_of: list[list[Hashable]] = [[] for _ in effects]
-    restricted = set()
-    for place, (roots, is_restriction) in enumerate(places):
-        for index in (i for node in under(roots) for i in effects_on.get(node, ())):
-            places_of[index].append(place)
-            if is_restriction:
-                restricted.add(index)
-    region = _linked(places_of)
+    # Places that one effect bears on lie in one region, with all the effects that bear on them.
+    above: dict[int, list[int]] = {}
+    contested = set(under([root for roots, _ in places for root in roots]))
+    for index in contested:
+        for lower in bears_on[index]:
+            above.setdefault(lower, []).append(index)
+    touched = set(ftx.children_first([e for _, e in effects], lambda n: above.get(n, ())))
+    links = [[n, *bears_on[n]] if n in contested else [] for n in range(len(nodes))]
+    region = _linked(touched.intersection(ends) for ends in links + [roots for roots, _ in places])
     # What a restriction holds back stays due, and meets whatever is set off later.
-    lingering = {region[index] for index in restricted}
+    lingering = {region[i] for i, (_, held) in enumerate(places, len(nodes)) if held}
 
     # Node 0 stands for the start, when constants hold and any number of causes may have struck.
     origins: list[list[int]] = [[0] * (n.kind is Kind.COUNT and not n.inputs) for n in nodes]
     for number, cause in enumerate(network.causes, 1):
         for event in cause.events:
             origins[event] += [number, 0] if cause.initial else [number]
-    set_off_by = {
-        dependency: {origin for node in under([dependency]) for origin in origins[node]}
-        for dependency in {d for i, (d, _) in enumerate(effects) if places_of[i]}
-    }
+
+    @cache
+    def set_off_by(dependency: int) -> set[int]:
+        return {origin for node in under([dependency]) for origin in origins[node]}
+
     group = _linked(
-        [(region[i], o) for o in ([0] if region[i] in lingering else set_off_by[dependency])]
-        if places_of[i]
+        [
+            (region[event], o)
+            for o in ([0] if region[event] in lingering else set_off_by(dependency))
+        ]
+        if event in contested
         else []
-        for i, (dependency, _) in enumerate(effects)
+        for dependency, event in effects
     )
     sizes = Counter(group)
     return [number + 1 if sizes[number] > 1 else 0 for number in group]

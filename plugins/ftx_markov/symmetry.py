@@ -17,6 +17,7 @@ from ftx_markov.rivalry import rivals
 
 _UNORDERED = (Kind.COUNT, Kind.PARITY, Kind.ACTIVE)
 _MOST_WORK = 3_000_000  # edges visited
+_OVERHEAD = 50  # of trying one exchange, in the same unit
 _MOST_ROUNDS = 24  # of one refinement
 _MIXER = 0x9E3779B97F4A7C15
 
@@ -131,6 +132,7 @@ class Graph:
 
     def symmetries(self) -> Symmetries:
         """Those that exchange inputs of a gate, with all that has to go with them."""
+        self._work = 0
         families: list[Blocks] = []
         places: dict[int, set[tuple[int, int]]] = {}  # in a block, and of which family
         for node in self._network.nodes:
@@ -168,6 +170,7 @@ class Graph:
 
     def _exchange(self, a: int, b: int) -> dict[int, int]:
         """What goes with `a`, and its counterpart with `b`. Empty if they cannot be exchanged."""
+        self._work += _OVERHEAD
         side = self._sides(a, b)
         colours = {vertex: self._colours[vertex] for vertex in side}
         pair: Sequence[int] = (a, b)

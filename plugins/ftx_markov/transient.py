@@ -18,6 +18,7 @@ from ftx_markov.long_run import limit
 DENSE = 1200  # the most states for which whole matrices are squared
 _MOST_WORK = 4e9  # multiplications, for uniformisation
 _STEP_OVERHEAD = 30_000  # of one step in Python, in the same unit
+_WORTH_SCIPY = 2e7  # multiplications
 _TERMS = 25
 _ALL_TERMS = 180  # any later one underflows
 
@@ -31,11 +32,12 @@ class Transient:
         self._count = int(classes.max()) + 1
         self._leaving = chain.leaving
         self._fastest = float(self._leaving.max())
+        self._staying: Floats = (self._fastest - self._leaving) / (self._fastest or 1)
         self._powers: list[Floats] = []  # the transition matrix over a step, two, four, ...
         self._settled = False
         self._vector = chain.initial
         self._steps = [self._project(chain.initial)]  # after each jump of the uniformised chain
-        self._jump: Any = None
+        self._arrivals: Any = None
 
     def _project(self, vector: Floats) -> Floats:
         return numpy.bincount(self._classes, vector, self._count).astype(float)
@@ -95,27 +97,33 @@ class Transient:
 
     def _by_uniformisation(self, times: Floats) -> Floats:
         """One pass over the jumps serves every time."""
-        from scipy import sparse, special
-
-        if self._jump is None:
-            staying = sparse.diags_array(self._fastest - self._leaving)
-            self._jump = ((self._chain.sparse() + staying) / self._fastest).T.tocsr()
         means = times * self._fastest
         most = float(means.max())
         needed = math.ceil(most + 10 * math.sqrt(most) + 30)
         while True:
             while len(self._steps) <= needed:
-                self._vector = self._jump @ self._vector
+                self._vector = self._jump(self._vector, needed)
                 self._steps.append(self._project(self._vector))
             steps, jumps = numpy.array(self._steps), numpy.arange(len(self._steps))
             found = numpy.array([_poisson(mean, jumps) @ steps for mean in means]).T
             # What is left out must be small beside the least likely class, even one not yet
             # reached.
-            if special.pdtrc(len(steps) - 1, most) <= max(
-                found[:, means.argmax()].min() * 1e-13, 1e-305
-            ):
+            negligible = max(found[:, means.argmax()].min() * 1e-13, 1e-305)
+            if _poisson_tail(most, len(steps)) <= negligible:
                 return found
             needed = math.ceil(len(steps) * 1.1) + 20
+
+    def _jump(self, vector: Floats, count: int) -> Floats:
+        """One of `count` jumps. scipy is quicker at it, but slow to import."""
+        chain, after = self._chain, self._staying * vector
+        if self._arrivals is None and count * len(chain.rates) > _WORTH_SCIPY:
+            self._arrivals = (chain.sparse() / self._fastest).T.tocsr()
+        if self._arrivals is None:
+            flows = chain.rates / self._fastest * vector[chain.sources]
+            after += numpy.bincount(chain.targets, flows, chain.size)
+        else:
+            after += self._arrivals @ vector
+        return after
 
     def _by_extrapolation(self, times: Floats) -> Floats:
         """For a large stiff chain: implicit Euler steps, extrapolated to a step of 0."""
@@ -158,3 +166,11 @@ def _poisson(mean: float, counts: Integers) -> Floats:
     down = numpy.cumprod(counts[mode:0:-1] / mean)[::-1]
     weights: Floats = numpy.concatenate([down, [1.0], up])
     return weights / float(weights.sum())
+
+
+def _poisson_tail(mean: float, count: int) -> float:
+    """At least the chance of `count` or more, which is past the mean: a geometric series."""
+    if not mean:
+        return 0.0
+    first = math.exp(count * math.log(mean) - mean - math.lgamma(count + 1))
+    return first / (1 - mean / (count + 1))
