@@ -5,10 +5,10 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from functools import cached_property
-from typing import BinaryIO
+from typing import Any, BinaryIO
 
 from ftx.decoding import decode, evident_encoding
 from ftx.diagnostics import Diagnostic, FtxError, ModelError, Source
@@ -75,6 +75,40 @@ class InputFile:
     def at(self, line: int | None = None) -> Source:
         """A place in this file."""
         return Source(self.name, line)
+
+
+class Origin:
+    """A model's `files`, the values `set` since they were read, and whether it was `edited`."""
+
+    def __init__(
+        self,
+        contents: Mapping[str, bytes | str] | None = None,
+        set: Mapping[str, float | bool | str] | None = None,
+        edited: bool = False,
+    ) -> None:
+        # Bytes stand in for a hash until it is wanted: most runs never need hashlib.
+        self._contents = dict(contents or {})
+        self.set = dict(set or {})
+        self.edited = edited
+
+    @property
+    def files(self) -> dict[str, str]:
+        """The SHA-256 of each file as it was when read, by its name."""
+        for name, content in self._contents.items():
+            if isinstance(content, bytes):
+                from hashlib import sha256
+
+                self._contents[name] = sha256(content).hexdigest()
+        return {name: str(digest) for name, digest in self._contents.items()}
+
+    def _after_edit(self) -> Origin:
+        return self if self.edited else Origin(self._contents, self.set, True)
+
+    def _after_setting(self, values: Mapping[str, float | bool | str]) -> Origin:
+        return Origin(self._contents, {**self.set, **values}, self.edited)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Origin, (self.files, self.set, self.edited)
 
 
 @contextmanager

@@ -7,10 +7,9 @@ from collections.abc import Iterable, Mapping
 
 from ftx.descriptors import Format, Options
 from ftx.diagnostics import Diagnostic, FtxError, ModelError, emit, in_file_order
-from ftx.files import InputFile, PathLike, record_reads
+from ftx.files import InputFile, Origin, PathLike, record_reads
 from ftx.model.draft import Draft
 from ftx.model.model import Model
-from ftx.model.origin import Origin
 from ftx.registry import plugins
 from ftx.results import Analysis
 
@@ -77,7 +76,7 @@ def read_results(paths: Iterable[PathLike], options: Options) -> list[tuple[str,
     registry = plugins()
     readers = [f for f in registry.formats.values() if f.read_results]
     groups: dict[tuple[Format, str], list[InputFile]] = {}
-    for path in dict.fromkeys(map(os.fspath, paths)):
+    for path in dict.fromkeys(os.fspath(path) for path in paths):
         file = InputFile(path, options["input.encoding"])
         able = [
             f for f in readers if path.lower().endswith(tuple(map(str.lower, f.result_suffixes)))

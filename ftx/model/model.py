@@ -9,6 +9,7 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NoReturn, TypedDict, Unpack
 
 from ftx.diagnostics import Diagnostic, ModelError, did_you_mean, in_file_order
+from ftx.files import Origin
 from ftx.model import validation
 from ftx.model.assembly import Assembly, key_of
 from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
@@ -29,7 +30,6 @@ from ftx.model.event_trees import Alignment, EventTree, Rule
 from ftx.model.expressions import ParameterReference
 from ftx.model.features import features_of
 from ftx.model.formulas import Reference
-from ftx.model.origin import Origin
 from ftx.model.overrides import overridden
 from ftx.model.plant_elements import (
     Consequence,
