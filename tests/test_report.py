@@ -145,6 +145,17 @@ def test_random_trees_are_laid_out_apart_and_lit_by_their_cut_sets(seed):
     assert holds[target.name] == 2 ** len(listed) - 1
 
 
+@pytest.mark.parametrize("seed", range(8))
+def test_a_node_of_a_random_tree_shows_what_it_has_as_a_top(seed):
+    model = random_model(seed)
+    under = [e.name for e in model.bottom_up(["top"]) if isinstance(e, BasicEvent)]
+    if seed % 2 and under[1:]:
+        model = model.replace(ftx.Dependency("spread", under[0], under[1:3], 0.3), tops=["top"])
+    found = values(svg(model))
+    assert found.keys() >= {"top", *under}
+    assert found == near({r.target: r.probability for r in ftx.analyze(model, top=list(found))})
+
+
 def test_a_deep_tree_is_drawn():
     gate = A
     for i in range(1500):
@@ -374,3 +385,9 @@ def test_bad_usage(cli, fixtures, tmp_path, monkeypatch, flags, message):
     shutil.copy(fixtures / "sliding_ideal.toml", "m.toml")
     assert message in cli("report", "m.toml", *flags, status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["m.toml"]
+
+
+def test_a_truncated_count_is_not_called_all(cli, fixtures, tmp_path):
+    for flags, words in (([], "8 in all"), (["--max-order", "1"], "4 kept (")):
+        cli("report", fixtures / "medical.xml", *flags, "-o", tmp_path / "r.html")
+        assert words in panel(html.parse(tmp_path / "r.html"), "Minimal cut sets").text_content()

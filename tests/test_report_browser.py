@@ -257,3 +257,17 @@ def test_on_paper_a_tree_is_split_into_figures_that_hold_it_all(page):
     assert max(page.each(".printed svg", "e.viewBox.baseVal.width")) <= 1200
     pdf = base64.b64decode(page.driver.print_page())
     assert len(re.findall(rb"/Type /Page\b", pdf)) > 3
+
+
+def test_a_long_table_shows_all_its_rows_once_it_is_scrolled(page, monkeypatch):
+    from selenium.webdriver.support.wait import WebDriverWait
+
+    monkeypatch.setattr("ftx_report.elements._MOST_AT_ONCE", 100)
+    page.open(bushy(40))
+
+    def heights():
+        return page.each(".importance tbody tr", "e.offsetHeight")
+
+    assert not all(heights())
+    page.each(".waiting", "e.scrollTo(0, 50)")
+    WebDriverWait(page.driver, 30, 0.05).until(lambda _: all(heights()))

@@ -11,6 +11,7 @@ from ftx_report.lettering import escape, number
 
 DIGITS = 6
 _MOST_UNSCROLLED = 20  # rows
+_MOST_AT_ONCE = 1000
 
 
 class Cell(NamedTuple):
@@ -74,7 +75,7 @@ def table(
         key = f' data-value="{value}"' * known
         return f"<td{classes[i]}{key}>{cell.markup}</td>"
 
-    long = " long" * (len(rows) > _MOST_UNSCROLLED)
+    long = " long" * (len(rows) > _MOST_UNSCROLLED) + " waiting" * (len(rows) > _MOST_AT_ONCE)
     head = "".join(
         f'<th scope="col"{classes[i]}><button type="button">{text(headings[i])}</button></th>'
         for i in (kept if headings else ())

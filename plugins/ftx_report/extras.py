@@ -79,7 +79,8 @@ class NodeValues:
             self._rough |= set() if result.exact else {f"the solver {result.solver}"}
             if result.bounds:
                 low, high = (number(bound, 6) for bound in result.bounds)
-                self.notes.append(f"The bounds of {name} are {low} and {high}.")
+                kind = f" ({words})" if (words := result.conventions.get("bounds")) else ""
+                self.notes.append(f"The bounds of {name} are {low} and {high}{kind}.")
         if self._rough:
             self.notes.append(f"≈ marks an approximate value, by {', '.join(sorted(self._rough))}.")
         if self._dependents.intersection(self.shown):

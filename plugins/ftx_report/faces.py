@@ -10,7 +10,7 @@ import ftx
 from ftx_report import style, symbols
 from ftx_report.lettering import number, wrap
 from ftx_report.logic import symbol_of
-from ftx_report.shapes import Path, Shape, Text, box, line, lowered, markup, polygon
+from ftx_report.shapes import Path, Shape, Text, box, line, lowered, polygon
 from ftx_report.tree import Box, Tree
 
 WIDTH = 132
@@ -27,9 +27,6 @@ class Face(NamedTuple):
     shapes: list[Shape]
     height: float
     hint: str
-
-    def markup(self) -> str:
-        return markup(self.shapes, self.hint)
 
 
 class Faces:

@@ -78,7 +78,8 @@ def _headline(result: ftx.Result, request: ftx.Request | None, timeless: bool) -
         cards.append(("Time", time))
     size = result.markov and f"{result.markov['states']:,} states solved"
     cards.append(("Solver", html.text(result.solver) + _small(size or None)))
-    return html.facts(cards, "headline")
+    meaning = result.conventions.get("bounds")
+    return html.facts(cards, "headline") + html.note(f"Bounds: {meaning}." if meaning else "")
 
 
 def _small(words: str | None) -> str:
@@ -99,7 +100,12 @@ def _cut_sets(result: ftx.Result, family: ftx.CutSets, lit: bool) -> str:
         value = html.bar(share, number(cut_set.probability))._replace(value=cut_set.probability)
         rows.append((rank, Cell(events), cut_set.order, value))
     orders = [f"{count:,} of order {order}" for order, count in family.by_order.items()]
-    counts = f"{family.count:,} in all" + f": {', '.join(orders)}" * (0 < len(orders) <= 4) + "."
+    cut = result.conventions.get("truncation", "").partition(";")[0]
+    counts = (
+        f"{family.count:,} {f'kept ({cut})' if cut else 'in all'}"
+        + f": {', '.join(orders)}" * (0 < len(orders) <= 4)
+        + "."
+    )
     which = f"These are the {len(rows):,} most probable." * (0 < len(rows) < family.count)
     headings = ("#", "Events", "Order", "Frequency" if by_frequency else "Probability")
     by_order = html.table(("Order", "Count"), list(family.by_order.items()))

@@ -12,7 +12,7 @@ from ftx_report.elements import note, panel, text
 from ftx_report.faces import WIDTH, symbol_name
 from ftx_report.layout import BUS, GAP, SLOT
 from ftx_report.lettering import shown
-from ftx_report.shapes import markup
+from ftx_report.shapes import Shape, markup
 
 _CONTROLS = """<div class="controls">
 <input type="search" placeholder="Find a name or a label" aria-label="Find a name or a label">
@@ -36,14 +36,20 @@ def viewer(sheet: Sheet, holds: Mapping[str, int]) -> str:
     tree, faces = sheet.tree, sheet.faces
     firsts = {id(box.element): box for box in reversed(tree.boxes)}
     places = {key: place for place, key in enumerate(firsts)}
+    # Most shapes are the same in many faces, so each is given once.
+    pieces: dict[Shape, int] = {}
+    made_of = [[pieces.setdefault(s, len(pieces)) for s in face.shapes] for face in faces.distinct]
     data = {
         "sizes": {"width": WIDTH, "slot": SLOT, "gap": GAP, "bus": BUS},
         "roots": tree.roots,
-        "faces": [(face.markup(), face.height) for face in faces.distinct],
+        "shapes": [markup([shape]) for shape in pieces],
+        "faces": [
+            (parts, face.height) for parts, face in zip(made_of, faces.distinct, strict=True)
+        ],
         "elements": [
             (
                 "" if faces.is_unnamed(box) else shown(box.element.name),
-                box.element.label,
+                shown(" ".join(box.element.label.split())),
                 f"{holds.get(box.element.name, 0) * isinstance(box.element, ftx.Event):x}",
             )
             for box in firsts.values()

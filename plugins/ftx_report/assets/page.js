@@ -25,5 +25,5 @@ function connect(viewer) {
 
 const viewers = [...document.querySelectorAll(".viewer")].map((panel) => new Viewer(panel));
 viewers.forEach(connect);
-makeTablesSortable();
+prepareTables();
 prepareToPrint(viewers);

@@ -29,7 +29,7 @@ function drawFigure(gate, { sizes, opened, lit }, continued) {
       foot = opened.has(box) ? continued(box) : `+${box.descendants}`;
     }
     const place = { class: lit.has(box) ? "box lit" : "box", transform: `translate(${x} ${y})` };
-    svg.append(svgElement("g", place, box.markup + (foot && pill(box, foot, ""))));
+    svg.append(drawBox(box, place, foot && pill(box, foot, "")));
   }
   return svg;
 }

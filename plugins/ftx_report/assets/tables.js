@@ -20,7 +20,10 @@ function sortBy(heading) {
   for (const { row } of rows) body.append(row);
 }
 
-function makeTablesSortable() {
+function prepareTables() {
+  for (const frame of document.querySelectorAll(".waiting")) {
+    frame.addEventListener("scroll", () => frame.classList.remove("waiting"), { once: true });
+  }
   for (const heading of document.querySelectorAll("th")) {
     heading.addEventListener("click", () => sortBy(heading));
   }

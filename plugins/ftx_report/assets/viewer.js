@@ -23,6 +23,12 @@ function pill(box, text, kind) {
   );
 }
 
+function drawBox(box, attributes, foot) {
+  const element = svgElement("g", attributes, box.markup() + foot);
+  if (box.hint) element.appendChild(svgElement("title")).textContent = box.hint;
+  return element;
+}
+
 /** Widths were estimated with no font at hand, so a line in a rare script may be too long. */
 function squeezeText(elements) {
   const texts = elements.flatMap((element) => [...element.querySelectorAll("[data-room]")]);
@@ -35,11 +41,13 @@ function squeezeText(elements) {
 function readBoxes(data) {
   const elements = data.elements.map(([name, label, holds]) => ({
     name,
+    hint: label ? `${name}: ${label}` : name,
     words: `${name}\n${label}`.normalize("NFKC").toLowerCase(),
     holds: BigInt(`0x${holds}`),
   }));
   const boxes = data.boxes.map(([element, face], place) => {
-    const [markup, height] = data.faces[face];
+    const [shapes, height] = data.faces[face];
+    const markup = () => shapes.map((shape) => data.shapes[shape]).join("");
     return { ...elements[element], place, markup, height };
   });
   data.boxes.forEach(([, , parent, columns, home, descendants], place) => {
@@ -120,7 +128,7 @@ class Viewer {
     if (box.inputs.length || box.home) Object.assign(attributes, { role: "button", tabindex: 0 });
     const pills =
       pill(box, `+${box.descendants}`, "more") + pill(box, "−", "less") + pill(box, "+", "rest");
-    return svgElement("g", attributes, box.markup + (box.inputs.length ? pills : ""));
+    return drawBox(box, attributes, box.inputs.length ? pills : "");
   }
 
   // The view.
