@@ -144,11 +144,10 @@ class _Trip:
                 damaged = content[:start] + (b"" if middle is None else middle + content[end:])
                 try:
                     self._read(damaged)
-                except ftx.PluginError as crash:
-                    fault = f"{crash}\nIt should report a fault with its place. It read {damaged!r}"
-                    raise AssertionError(fault) from crash.__cause__
-                except ftx.FtxError:
-                    pass
+                except Exception as error:  # what a reader puts in its draft can crash ftx too
+                    if isinstance(error, ftx.PluginError) or not isinstance(error, ftx.FtxError):
+                        fault = f"{error!r}\nIt should give a fault its place. It read {damaged!r}"
+                        raise AssertionError(fault) from error.__cause__ or error
 
 
 def format_tests(
