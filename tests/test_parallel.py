@@ -21,9 +21,10 @@ from ftx import BasicEvent, Gate, Model
 from ftx.parallel import cluster
 from random_models import random_model
 from test_ccf import with_groups
-from test_cutoff import tangle
 from test_dependent import with_dependencies
 from test_event_trees import random_plant
+from test_static_cases import tangle
+from test_sweep import with_a_rate
 
 linux = pytest.mark.skipif(sys.platform != "linux", reason="it needs fork and /proc")
 
@@ -98,6 +99,17 @@ def test_sweeps(fixtures):
     assert_same(ftx.sweep, model, tornado=True)
     question = {"solver": "simulation", "options": {"simulation.samples": 100}, "top": "injection"}
     assert_same(ftx.sweep, model, {"battery": [0, 0.1, 1]}, **question)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 109, 118])
+def test_sweeps_of_chains(seed):
+    """Points that share a chain may be rounded otherwise than apart."""
+    vary = {"p": [1, 0, 0.25, 3]}
+    alone, spread = (
+        [a.probability for a in ftx.sweep(with_a_rate(seed), vary, time=1, executor=executor)]
+        for executor in (None, Counting(7))
+    )
+    assert spread == pytest.approx(alone, rel=1e-14, abs=0)
 
 
 def test_the_error_is_that_of_the_first_point():

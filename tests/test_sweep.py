@@ -13,11 +13,12 @@ from lxml import etree
 import ftx
 from ftx import BasicEvent, CollectExpression, CollectFormula, Gate, Model, Parameter
 from ftx.sweeping import running
+from random_dynamic import random_dynamic_model
 from random_models import COHERENT, probability, random_model
 from test_ccf import with_groups
-from test_cutoff import tangle
 from test_dependent import with_dependencies
 from test_event_trees import plant, random_plant
+from test_static_cases import tangle
 
 A, B, C = BasicEvent("a", 0.1), BasicEvent("b", 0.2), BasicEvent("c", 0.4)
 EITHER = Model(Gate("top", A | B))
@@ -53,6 +54,12 @@ def assert_as_analyze(model, vary, tornado=False, **question):
 def some_events(rng, model, draw=probability):
     free = [name for name in model.basic_events if not model.group_of(name)]
     return {name: [draw(rng), rng.choice([0, 1])] for name in rng.sample(free, min(2, len(free)))}
+
+
+def with_a_rate(seed):
+    model = random_dynamic_model(seed)
+    free = [e for e in model.basic_events.values() if not model.group_of(e.name)]
+    return model.replace(*(e.replace(probability=ftx.exponential(P)) for e in free[:2]))
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -102,6 +109,12 @@ def test_random_dependencies(together, seed):
 def test_random_event_trees(together, seed):
     model = random_plant(seed)[0]
     assert_as_analyze(model, some_events(random.Random(seed), model, lambda rng: rng.random()))
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_random_dynamic_trees(together, seed):
+    model = with_a_rate(seed)
+    assert_as_analyze(model, {"p": [1, 0, 0.25]}, time=[0.5, 1], solver="markov")
 
 
 PHASES = ftx.Alignment(
@@ -264,6 +277,14 @@ def test_a_tornado_scales_every_input_within_its_range(together):
         0.025,
         0.4,
     )
+
+
+def test_a_tornado_keeps_to_what_is_under_its_top():
+    pump = Gate("pump", BasicEvent("w", ftx.exponential(0.1)) | A)
+    found = ftx.sweep(Model(Gate("top", pump & B)), top=pump, tornado=True, time=1)
+    assert set(found.vary) == {"rate of w", "a"}
+    with pytest.raises(ftx.FtxError, match="no event 'pmup'"):
+        ftx.sweep(Model(pump), top="pmup", tornado=True)
 
 
 def test_a_tornado_leaves_out_factors_that_must_sum_to_one():

@@ -56,7 +56,9 @@ def question_flags(command: Callable[..., None]) -> Callable[..., None]:
 @click.command("analyze")
 @question_flags
 @click.option("--cut-sets-csv", metavar="FILE", help="Write all cut sets to a CSV file.")
-@click.option("-o", "--output", metavar="FILE", help="Also write an Open-PSA report (.xml).")
+@click.option(
+    "-o", "--output", metavar="FILE", help="Also write a report: .html, or Open-PSA's .xml."
+)
 @cli.json_flag
 @cli.model_arguments
 @cli.executor_flags

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import logging
 import time
 from collections.abc import Callable
 from concurrent.futures import Executor, Future
@@ -53,4 +54,9 @@ class Cluster(Executor):
         """The cluster stays up. It forgets the tasks of a client that has left."""
         if wait and not cancel_futures:
             self._executor.shutdown()
-        self._client.close()
+        usual = logging.root.manager.disable
+        logging.disable()  # a client that is trying to reconnect logs a traceback as it closes
+        try:
+            self._client.close()
+        finally:
+            logging.disable(usual)

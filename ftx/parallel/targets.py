@@ -12,7 +12,7 @@ from ftx.request import Request
 from ftx.results import Result
 from ftx.targets import solve_targets
 
-_SHARES_PER_WORKER = 3  # more even out the load, but each repeats what the targets have in common
+_SHARES_PER_WORKER = 2  # more even out the load, but each repeats what the targets have in common
 
 
 def spread(model: Model, request: Request, solver: str | None) -> Iterator[Result]:

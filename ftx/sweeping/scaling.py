@@ -7,12 +7,13 @@ from numbers import Real
 
 from ftx.analysis import Question
 from ftx.diagnostics import Diagnostic, FtxError
-from ftx.model.elements import Element, Parameter
+from ftx.model.elements import Element, Event, Parameter
 from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.model import Model
 from ftx.model.operators import OPERATORS
 from ftx.model.overrides import field_set
 from ftx.model.plant import Plant
+from ftx.study import Tops
 from ftx.sweeping.inputs import Value, check_data, constant, parameters_in, users
 from ftx.sweeping.together import with_parameters
 from ftx.variants import Variants
@@ -27,8 +28,10 @@ def scaled_inputs(
     if not (isinstance(factor, Real) and 1 < factor < math.inf):
         raise FtxError(f"the factor must be a number above 1, not {factor!r}")
     model = _with_named_rates(model)
-    bases, left_out = {}, []
+    bases, left_out, relevant = {}, [], _relevant(model, question.top)
     for name, element in _candidates(model).items():
+        if element not in relevant:
+            continue
         expression = getattr(element, field_set(element))
         if base := constant(model, expression):
             bases[name] = base
@@ -61,6 +64,16 @@ def scaled_inputs(
     )
     note = f"the tornado leaves out {names}, which cannot be scaled alone; use --vary"
     return model, values, [Diagnostic(note)] * bool(left_out)
+
+
+def _relevant(model: Model, top: Tops) -> set[Element]:
+    """What is under the tops. An event tree or a phase may bring in anything."""
+    given = [top] if isinstance(top, str | Event) else model.tops if top is None else top
+    names = [target if isinstance(target, str) else target.name for target in given]
+    sequences = any(name not in model.events for name in names) or (
+        top is None and model.event_trees
+    )
+    return set(model.elements() if sequences or model.alignments else model.elements_under(names))
 
 
 def _candidates(model: Model) -> dict[str, Element]:
