@@ -142,6 +142,15 @@ def test_the_parts_of_a_plant(together, model):
     assert_as_analyze(model, {"p": [0.1, 0.6], "a": [0.5, 0]}, time=[1, 3])
 
 
+def test_a_member_that_repeats_its_groups_total(together):
+    law = ftx.exponential(1e-3)
+    group = ftx.CcfGroup("g", "beta", ["u", "v"], law, [0.1])
+    model = Model(Gate("top", ftx.all_of("u", "v")), BasicEvent("u", law), group)
+    found = assert_as_analyze(model, {"g": [0.1, 0.2]})
+    assert found[0].probability == pytest.approx(0.01 + 0.99 * 0.09**2)
+    assert list(ftx.sweep(model, tornado=True).vary) == ["rate of g"]
+
+
 def test_a_parameter_that_shapes_an_event_tree():
     choice = ftx.If(ftx.Operation("gt", [P, 0.5]), [CollectFormula(A)], [CollectFormula(B)])
     found = assert_as_analyze(plant(choice), {"p": [0, 1, 0.2]})

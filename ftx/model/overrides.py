@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ftx.diagnostics import FtxError, ModelError, did_you_mean
 from ftx.model.couplings import CcfGroup, Dependency
@@ -32,7 +32,7 @@ def overridden(
                 raise ValueError(
                     f"its probability is the total of the CCF group {group.name!r}; {verb} that"
                 )
-            changed.append(_with_value(element, value))
+            changed += redefined(model, element, _checked(element, value))
         except (ValueError, FtxError) as error:
             errors.append(f"cannot {verb} {name!r}: {error}")
     if errors:
@@ -73,10 +73,19 @@ def parse_value(element: Element, value: float | bool | str) -> float | bool:
     return parse_number(value)
 
 
-def _with_value(element: Element, given: float | bool | str) -> Element:
+def _checked(element: Element, given: float | bool | str) -> float | bool:
     value, field = parse_value(element, given), field_set(element)
     if isinstance(element, BasicEvent):
         if field == "probability" and not 0 <= value <= 1:
             raise ValueError(f"a probability must be from 0 to 1, not {value}")
         value = float(value)
-    return element.replace(**{field: value})
+    return value
+
+
+def redefined(model: Model, element: Element, value: Any) -> list[Element]:
+    """The element with another value. A group's members let go of their copies of its total."""
+    members = element.affects if isinstance(element, CcfGroup) else ()
+    return [
+        element.replace(**{field_set(element): value}),
+        *(model.basic_events[name].replace(probability=None) for name in members),
+    ]

@@ -11,7 +11,7 @@ from ftx.model.elements import Element, Event, Parameter
 from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.model import Model
 from ftx.model.operators import OPERATORS
-from ftx.model.overrides import field_set
+from ftx.model.overrides import field_set, redefined
 from ftx.model.plant import Plant
 from ftx.study import Tops
 from ftx.sweeping.inputs import Value, check_data, constant, parameters_in, users
@@ -110,9 +110,5 @@ def _with_named_rates(model: Model) -> Model:
                 added[name] = Parameter(name, arguments[place], source=element.source)
                 arguments[place] = ParameterReference(name)
         if arguments != list(law.arguments):
-            new = law.with_arguments(arguments)
-            changed.append(element.replace(**{field_set(element): new}))
-            members = (model.basic_events[n] for n in getattr(element, "affects", ()))
-            if hasattr(element, "total"):  # a member may repeat its group's total
-                changed += [m.replace(probability=None) for m in members]
+            changed += redefined(model, element, law.with_arguments(arguments))
     return model.replace(*changed, *added.values()) if changed else model

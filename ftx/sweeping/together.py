@@ -17,7 +17,7 @@ from ftx.diagnostics import Diagnostic, FtxError, PluginError
 from ftx.model.elements import Element, Parameter
 from ftx.model.expressions import UNSET, ParameterReference
 from ftx.model.model import Model
-from ftx.model.overrides import element_named, field_set
+from ftx.model.overrides import element_named, field_set, redefined
 from ftx.request import Request
 from ftx.results import Result
 from ftx.sweeping.inputs import Setting, check_data, constant, is_switch, users
@@ -54,7 +54,7 @@ def with_parameters(model: Model, names: Collection[str]) -> tuple[Model, dict[s
     for name in names:
         element, hidden[name] = element_named(model, name), mark + name
         changed.append(Parameter(hidden[name], UNSET))
-        changed.append(element.replace(**{field_set(element): ParameterReference(hidden[name])}))
+        changed += redefined(model, element, ParameterReference(hidden[name]))
     return model.replace(*changed), hidden
 
 
