@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import reduce
 
 import ftx
@@ -58,7 +59,13 @@ def _for_scram(formula: ftx.Formula, parts: list[Argument]) -> Argument:
 
 
 def _distinct(parts: list[Argument]) -> list[Argument]:
-    return list({p.name if isinstance(p, ftx.Reference) else id(p): p for p in parts}.values())
+    return list({_identity(part): part for part in parts}.values())
+
+
+def _identity(part: Argument) -> object:
+    if isinstance(part, ftx.Reference):
+        return part.name
+    return id(part) if part.arguments else (part.connective,)
 
 
 def _disguised(parts: list[Argument]) -> list[Argument]:
@@ -77,4 +84,12 @@ def _atleast(minimum: int, parts: list[Argument]) -> Argument:
         return ftx.Formula("or" if minimum == 0 else "and", [minimum == 0, *_distinct(parts)])
     if minimum in (1, len(parts)):
         return _junction(Connective.OR if minimum == 1 else Connective.AND, parts)
-    return ftx.atleast(minimum, *_disguised(parts))
+    counts = Counter(map(_identity, parts))
+    for twice in (part for part in parts if counts[_identity(part)] > 1):
+        # SCRAM can miscount a repeated input even in disguise, so it is taken out of the vote.
+        rest = [part for part in parts if _identity(part) != _identity(twice)]
+        if not rest:
+            return twice
+        with_it = ftx.all_of(twice, _atleast(max(minimum - counts[_identity(twice)], 0), rest))
+        return ftx.any_of(with_it, _atleast(minimum, rest))
+    return ftx.atleast(minimum, *parts)
