@@ -20,7 +20,7 @@ def read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.An
     warnings = []
     for file in files:
         has_values, unsolved = _kind(file.path) == "FTA", 0
-        for section in _sections(file, _text(file)):
+        for section in list(_sections(file, _text(file))):
             place = 1 if has_values else 2
             kind = "".join(section.keys[place : place + 1]).partition("/")[0].upper()
             if kind and kind != options["saphire.model_type"]:

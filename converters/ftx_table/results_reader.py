@@ -23,7 +23,8 @@ Rows = list[tuple[int, list[str]]]
 
 
 def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
-    results, warnings = [], []
+    results: list[ftx.Result] = []
+    warnings = []
     for file in files:
         rows = _rows(file)
         start = next((i for i, (_, row) in enumerate(rows) if _is_header(row)), None)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from ftx.crosschecking.conventions import truncating_solver
+from ftx.crosschecking.conventions import truncated
 from ftx.crosschecking.judging import Claim, judged, noting, shown
 from ftx.crosschecking.narrowing import sizes
 from ftx.crosschecking.outcome import Opinion
@@ -43,14 +43,16 @@ def matcher(plant: Plant) -> Callable[[str], str | None]:
             loose.setdefault(gate.name.rpartition(".")[2].casefold(), set()).add(gate.name)
 
     def match(name: str) -> str | None:
-        found = {name} if name in exact else sequences.get(name) or loose.get(name.casefold(), ())
+        found = (
+            {name} if name in exact else sequences.get(name) or loose.get(name.casefold(), set())
+        )
         return next(iter(found)) if len(found) == 1 else None
 
     return match
 
 
 def opinions(
-    entry: Entry, query: Query, panel_for: Callable[[Query, str, str | None], Panel]
+    entry: Entry, query: Query, panel_for: Callable[[str, Query, str | None], Panel]
 ) -> Iterator[tuple[Opinion, Opinion]]:
     """For each measure that the file has, the reference's row and the file's."""
     result, target = entry.result, query.top
@@ -60,7 +62,10 @@ def opinions(
     for part in (part for part in _PARTS if getattr(result, part) is not None):
         kind = "probability" if part == "frequency" else part
         asked = query.adding(**_arguments(result, kind, limits))
-        panel = panel_for(asked, kind, truncating_solver(asked))
+        panel = panel_for(kind, *truncated(asked))
+        if panel.reference.error and kind == "probability" and limits.get("cutoff"):
+            asked = asked.adding(**limits)  # then bounds must do
+            panel = panel_for(kind, asked, truncated(asked)[1])
         if (ours := panel.reference.results.get(target)) is None:
             own = panel.own(target, part) if panel.reference.error else None
             blank = panel.blank(target, part, file=entry.file, tool=result.solver)

@@ -99,7 +99,7 @@ def crosscheck(
         for one, kind in asked:
             # What was asked for gets a row even where the files are silent on it.
             if solvers or not hearing.has_heard(one, kind):
-                hearing.add(hearing.panel(one, kind).opinions(solvers, bool(names)))
+                hearing.add(hearing.panel(kind, one).opinions(solvers, bool(names)))
     check = Crosscheck(
         opinions=tuple(files.narrowed(hearing.opinions, hearing.plant)),
         warnings=tuple(dict.fromkeys(hearing.warnings)),
@@ -120,11 +120,15 @@ class _Hearing:
         self._references: set[Any] = set()
         self._heard: dict[str, list[Opinion]] = {}
 
-    def panel(self, query: Query, kind: str, solver: str | None = None) -> Panel:
+    def panel(self, kind: str, query: Query, solver: str | None = None) -> Panel:
         key = query.time, kind, solver, tuple(query.arguments.items())
         if query.top not in self._panels:  # only one top's results are held at a time
             self._panels = {query.top: {}}
         if key not in (panels := self._panels[query.top]):
+            if query.top in query.model.events and not query.model.alignments:
+                query = query.replace(
+                    model=query.model.subtree([query.top])
+                )  # no event trees to walk
             panels[key] = Panel(query, kind, solver)
             self.warnings += panels[key].reference.warnings
         return panels[key]

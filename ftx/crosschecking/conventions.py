@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from functools import cached_property
@@ -24,7 +25,7 @@ from ftx.results import CutSets, Result
 REPEATS = "repeated events treated as independent"
 
 _MOST_COPIES = 20_000
-_USUAL_CUTOFFS = [float(f"1e-{exponent}") for exponent in range(3, 21)]
+_USUAL_CUTOFFS = [float(f"1e-{exponent}") for exponent in range(2, 21)]
 _APPROXIMATIONS = {
     "min_cut_upper_bound": "min-cut upper bound",
     "rare_event": "rare-event approximation",
@@ -54,26 +55,29 @@ class Conventions:
                 return name
         return None
 
+    def of_result(self, fits: Callable[[Result], bool]) -> str | None:
+        """The first other reading of the model whose result fits."""
+        found = ((name, self._solve(name, query)) for name, query in self._readings.items() if name)
+        return next((name for name, result in found if result and fits(result)), None)
+
     def of_cut_sets(
-        self, theirs: CutSets, fits: Callable[[CutSets], bool], guess: bool
+        self, theirs: CutSets, fits: Callable[[Result], bool], guess: bool
     ) -> str | None:
-        for reading, query in self._readings.items():
-            found = self._solve(reading, query) if reading else None
-            if found and found.cut_sets and fits(found.cut_sets):
-                return reading
+        if name := self.of_result(fits):
+            return name
         for cutoff in _USUAL_CUTOFFS if guess and theirs.count else ():
-            found = self._solve("", self._query, cutoff=cutoff)
+            found = self._solve("", self._query.adding(cutoff=cutoff))
             if not (found and found.cut_sets) or found.cut_sets.count > theirs.count:
                 break
-            if fits(found.cut_sets):
+            if fits(found):
                 return f"a cut-off of {cutoff:g}"
         return None
 
     def _values(
         self, measure: str, limits: Limits, sought: float, solver: str | None
     ) -> Iterator[tuple[str, float]]:
-        truncated = bool(limits.get("cutoff"))  # such a tool works from cut sets
-        if truncated:
+        cut_off = bool(limits.get("cutoff"))  # such a tool works from cut sets
+        if cut_off:
             yield from self._from_cut_sets("", measure, limits)
         for reading, query in self._readings.items():
             if reading and (found := self._solve(reading, query)) and found.exact:
@@ -84,7 +88,7 @@ class Conventions:
             return
         for reading in self._readings:
             yield from self._from_cut_sets(reading, measure, limits)
-        if not truncated and sought:  # some cut-off explains any 0
+        if not cut_off and sought:  # some cut-off explains any 0
             for cutoff in _USUAL_CUTOFFS:
                 values = list(self._from_cut_sets("", measure, {**limits, "cutoff": cutoff}))
                 yield from values
@@ -111,25 +115,26 @@ class Conventions:
     def _from_cut_sets(
         self, reading: str, measure: str, limits: Limits
     ) -> Iterator[tuple[str, float]]:
-        query = self._readings[reading].adding(approximations=True, **limits)
-        found = self._solve(reading, query, truncating_solver(query), **limits)
+        if measure == "probability" and "initiators" in self._ours.conventions:
+            return  # the approximations are of the frequency
+        found = self._solve(
+            reading, *truncated(self._readings[reading].adding(approximations=True, **limits))
+        )
         for key, method in _APPROXIMATIONS.items():
-            value = (found.approximations or {}).get(key) if found else None
-            if (
-                value is not None
-                and measure == "probability"
-                and "initiators" not in self._ours.conventions
-            ):
-                value = min(value, 1.0) if value > 1 else value
-            cutoff = f"a cut-off of {limits['cutoff']:g}" if limits.get("cutoff") else ""
-            yield from self._scaled(
-                ", ".join(filter(None, [reading, method, cutoff])), value, measure
-            )
+            name = ", ".join(filter(None, [reading, method, self.describe(limits)]))
+            if (value := ((found and found.approximations) or {}).get(key)) is not None:
+                yield from self._scaled(name, value, measure)
+                if value > 1 and measure == "probability":
+                    yield name, 1.0
 
-    def _solve(
-        self, reading: str, query: Query, solver: str | None = None, **limits: Any
-    ) -> Result | None:
-        query = query.adding(**limits)
+    def describe(self, limits: Limits) -> str:
+        """The limits that can matter, in words."""
+        cutoff, order = limits.get("cutoff"), limits.get("max_order", math.inf)
+        words = [f"a cut-off of {cutoff:g}"] if cutoff else []
+        words += [f"an order of at most {order}"] * (order < len(self._query.model.basic_events))
+        return " and ".join(words)
+
+    def _solve(self, reading: str, query: Query, solver: str | None = None) -> Result | None:
         key = reading, solver, tuple(query.arguments.items())
         if key not in self._known:
             results = query.ask(solver).results
@@ -171,11 +176,14 @@ class Conventions:
         return found
 
 
-def truncating_solver(query: Query) -> str | None:
-    """With a cut-off there is no need of the whole BDD, which may be out of reach."""
+def truncated(query: Query) -> tuple[Query, str | None]:
+    """How best to ask for cut sets. With a cut-off there is no need of the whole BDD, which may be
+    out of reach, nor of close bounds."""
     plain = query.model.features <= STATIC_FEATURES | {"demand", "event_tree", "alignment"}
     wanted = query.arguments.get("cutoff") and not query.arguments.get("prime_implicants")
-    return "cutoff" if plain and wanted and "cutoff" in plugins().solvers else None
+    if not (plain and wanted and "cutoff" in plugins().solvers):
+        return query, None
+    return query.replace(options={"cutoff.work": 1, **query.options}), "cutoff"
 
 
 def _unshared(model: Model) -> Model | None:

@@ -10,13 +10,14 @@ from typing import NamedTuple
 from ftx.crosschecking.conventions import Conventions, Limits
 from ftx.crosschecking.outcome import Opinion, Verdict
 from ftx.crosschecking.values import (
+    Gap,
     Value,
     cut_set_difference,
     importance_gaps,
     relative,
     value_of,
 )
-from ftx.results import CutSets, Result
+from ftx.results import Result
 
 
 class Claim(NamedTuple):
@@ -49,7 +50,7 @@ def judged(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Convention
     if opinion.measure == "cut_sets":
         return _cut_sets(opinion, theirs, ours, conventions)
     if opinion.measure == "importance":
-        return _importance(opinion, theirs, ours)
+        return _importance(opinion, theirs, ours, conventions)
     return _number(opinion, theirs, ours, conventions)
 
 
@@ -98,13 +99,14 @@ def _cut_sets(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Convent
     opinion = replace(
         opinion, difference=relative(min(other.count, 10**300), min(own.count, 10**300))
     )
-    if cutoff := theirs.limits.get("cutoff"):
-        extent += f", under its cut-off of {cutoff:g}"
-    elif "truncation" in ours.result.conventions and ours.result.solver == "cutoff":
+    cutoff = theirs.limits.get("cutoff")
+    if limits := conventions.describe(theirs.limits):
+        extent += f", under {limits}"
+    if not cutoff and "cutoff" in ours.result.solver.split(", "):
         return noting(opinion, "inconclusive", "the reference has only the most probable sets")
     if difference is None:
         return noting(opinion, "agrees", extent)
-    if theirs.result.solver == "cutoff" and other.count < own.count:
+    if "truncation" in theirs.result.conventions and other.count < own.count:
         return noting(opinion, "inconclusive", "it has only the most probable sets")
     if (
         opinion.file
@@ -113,8 +115,8 @@ def _cut_sets(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Convent
     ):
         return noting(opinion, "inconclusive", "its sets have negated events, and ftx's have none")
 
-    def fits(family: CutSets) -> bool:
-        return cut_set_difference(other, family, precision)[0] is None
+    def fits(found: Result) -> bool:
+        return bool(found.cut_sets and not cut_set_difference(other, found.cut_sets, precision)[0])
 
     name = conventions.of_cut_sets(other, fits, guess=not cutoff)
     if name and not theirs.result.exact:
@@ -122,21 +124,33 @@ def _cut_sets(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Convent
     return noting(opinion, "disagrees", difference, name and f"its sets would fit this: {name}")
 
 
-def _importance(opinion: Opinion, theirs: Claim, ours: Claim) -> Opinion:
+def _importance(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conventions) -> Opinion:
     other, own = theirs.result.importance or {}, ours.result.importance or {}
-    top, precision = ours.result.probability or 0.0, theirs.precision + ours.precision
-    shared = [name for name in own if name in other]
-    gaps = [
-        gap
-        for name in shared
-        for gap in importance_gaps(name, other[name], own[name], top, precision)
-    ]
-    if not gaps:
+    precision = theirs.precision + ours.precision
+
+    def worst_gap(found: Result) -> Gap | None:
+        gaps = [
+            gap
+            for name, measures in (found.importance or {}).items()
+            if name in other
+            for gap in importance_gaps(
+                name, other[name], measures, found.probability or 0.0, precision
+            )
+        ]
+        return next((gap for gap in gaps if gap.excess > 1), max(gaps, default=None))
+
+    if (worst := worst_gap(ours.result)) is None:
         return noting(opinion, "inconclusive", "it has no measure of any of the reference's events")
-    worst = next((gap for gap in gaps if gap.excess > 1), max(gaps))
-    partly = (
-        f"it has {len(shared):,} of the {len(own):,} events" if len(shared) < len(own) else None
-    )
-    if worst.excess > 1:
-        return noting(replace(opinion, difference=worst.difference), "disagrees", worst.text)
-    return noting(replace(opinion, difference=worst.difference), "agrees", partly)
+    opinion = replace(opinion, difference=worst.difference)
+    if worst.excess <= 1:
+        shared = len(own.keys() & other)
+        return noting(
+            opinion, "agrees", f"it has {shared:,} of the {len(own):,} events" * (shared < len(own))
+        )
+    if not theirs.result.exact:
+        if name := conventions.of_result(lambda r: bool((g := worst_gap(r)) and g.excess <= 1)):
+            return replace(opinion, verdict="convention", convention=name)
+        tops = theirs.result.probability, ours.result.probability
+        if tops[0] and tops[1] and not math.isclose(tops[0], tops[1], rel_tol=precision):
+            return noting(opinion, "inconclusive", "its importance rests on another probability")
+    return noting(opinion, "disagrees", worst.text)

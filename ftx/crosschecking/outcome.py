@@ -111,9 +111,12 @@ class Crosscheck:
         for (target, measure, time), group in self._groups().items():
             title = _subject(target, measure) + f" at time {time:g}" * (measure != "mttf")
             yield Table(title[0].upper() + title[1:], headings, list(map(_row, group)), 12)
-            notes = [(o.solver or o.file, note) for o in group for note in o.notes]
+            notes: dict[str, list[str]] = {}
+            for opinion in group:
+                for note in opinion.notes:
+                    notes.setdefault(note, []).append(opinion.solver or opinion.file or "")
             if notes:
-                yield Table("Notes", (), notes)
+                yield Table("Notes", (), [(f"{', '.join(who)}: {n}",) for n, who in notes.items()])
         yield Table(self._summary(), (), ())
 
     def __str__(self) -> str:

@@ -57,7 +57,8 @@ class Panel:
         """The reference's row."""
         run, chosen = self.reference, self._chosen(self.reference)
         opinion = self.blank(target, measure, seconds=run.seconds)
-        opinion = replace(opinion, solver=chosen and chosen.name, tool=chosen and tool_of(chosen))
+        if chosen:
+            opinion = replace(opinion, solver=chosen.name, tool=tool_of(chosen))
         if run.error:
             return noting(opinion, run.failure, run.reason)
         return shown(opinion, run.results[target])

@@ -121,5 +121,7 @@ def _failure(solver: str, status: int, output: str) -> ftx.FtxError:
     how = f"ended with status {status}" if status else "gave no answer"
     if status < 0:
         how = f"crashed ({signal.strsignal(-status)})"
-    last = " ".join(" ".join(output.strip().splitlines()[-3:]).split())
-    return ftx.PluginError(f"{solver} {how}" + f": {last[-200:]}" * bool(last))
+    lines = output.strip().splitlines()
+    start = max((i for i, line in enumerate(lines) if "error" in line.lower()), default=-2)
+    last = " ".join(" ".join(lines[start:]).split())
+    return ftx.PluginError(f"{solver} {how}" + f": {last[:200]}" * bool(last))

@@ -47,12 +47,15 @@ def solve_gatewise(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Resul
 
 def _solve(bdd: bool, model: ftx.Model, request: ftx.Request) -> ftx.Result:
     solver = "r-bdd" if bdd else "r-gatewise"
-    if not bdd and _has_zero(model):
+    if (zero := _has_zero(model)) and not bdd:
         raise ftx.FtxError("ftree.calc takes a probability of 0 for no value")
     names = {name: f"n{i}" for i, name in enumerate(model.events, 1)} | {model.tops[0]: "top"}
     rated = not bdd and any(e.frequency is not None for e in model.basic_events.values())
     try:
-        sent = sending.send(_renamed(model, names), "rscript", {}, may_evaluate=not rated)
+        if zero:  # the writer steers round a constant 0, but not round a law that gives 0
+            sent = sending.send_values(_renamed(model, names), "rscript", {})
+        else:
+            sent = sending.send(_renamed(model, names), "rscript", {}, may_evaluate=not rated)
     except ftx.FtxError as error:
         raise type(error)(_restored(error.errors[0].message, names)) from None
     building, found, _ = sent.content.decode().rpartition("top <- ftree.calc(")

@@ -35,7 +35,12 @@ def _solve(model: ftx.Model, request: ftx.Request) -> ftx.Result:
         raise ftx.FtxError("SCRAM does not have the exclusive reading of CCF sub-events")
     if request.importance and "negation" in model.features:
         raise ftx.FtxError("under negation, SCRAM can give importance the wrong sign")
-    sent = sending.send(model, "openpsa", {"openpsa.dialect": "scram"})
+    # SCRAM refuses a deviate that could leave [0, 1], even where only its mean is wanted.
+    terms = (t for e in model.elements() for root in e.terms() for t in ftx.subterms(root))
+    uncertain = any(getattr(term, "is_deviate", False) for term in terms)
+    sent = (sending.send_values if uncertain else sending.send)(
+        model, "openpsa", {"openpsa.dialect": "scram"}
+    )
     needs_sets = request.cut_sets is not None or request.importance
     flags = {
         "--probability": "true",

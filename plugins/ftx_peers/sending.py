@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -91,7 +92,9 @@ def _convert(model: ftx.Model, format: str, options: Mapping[str, object]) -> ft
 
 
 def _sent(conversion: ftx.Conversion, notes: list[str]) -> Sent:
-    if rewritten := list(dict.fromkeys(note.message for note in conversion.rewritten)):
+    messages = (note.message for note in conversion.rewritten)
+    of_elements = (m for m in messages if re.match(r"[\w ]+ ['\"]", m) and "is escaped" not in m)
+    if rewritten := list(dict.fromkeys(of_elements)):
         more = f", and {len(rewritten) - 1:,} more" * bool(rewritten[1:])
         notes = [*notes, f"ftx rewrote {rewritten[0]}{more}"]
     return Sent(conversion.content, {"prepared": "; ".join(notes)} if notes else {})

@@ -17,15 +17,24 @@ _SCRIPT = b"""\
 import json, sys
 import stormpy, stormpy.dft as dft
 
-answers = []
-for query in sys.argv[2:]:
+coupled, queries = sys.argv[1] == "coupled", sys.argv[2:]
+
+
+def solve(query, by_modules):
     environment = dft.DftEnvironment()
-    # With symmetry reduction, Storm gives wrong values for some trees.
+    environment.analysis_environment.use_modularisation = by_modules
+    # Symmetry reduction gives wrong values for some trees. So does ceasing to follow events that
+    # no longer bear on the top, where a dependency or a restriction still ties them to others.
     environment.model_builder_environment.use_symmetry_reduction = False
-    modular = sys.argv[1] == "modules" and query.startswith("P")
-    environment.analysis_environment.use_modularisation = modular
+    asked = stormpy.parse_properties(query)
+    followed = dft.compute_relevant_events(asked, additional_relevant_names=["all"] * coupled)
     tree = dft.prepare_for_analysis(dft.load_dft_galileo_file("model.dft"))
-    answers += dft.analyze_dft(tree, stormpy.parse_properties(query), environment=environment)
+    [value] = dft.analyze_dft(tree, asked, relevant_events=followed, environment=environment)
+    # Modules are joined as 1 - (1 - p), which loses the digits of a tiny probability.
+    return solve(query, False) if by_modules and value < 1e-9 else value
+
+
+answers = [solve(query, query.startswith("P") and not coupled) for query in queries]
 with open("answer.json", "w") as file:
     json.dump(answers, file)
 """
@@ -53,7 +62,7 @@ def _solve(model: ftx.Model, request: ftx.Request) -> ftx.Result:
     ends = ("min", "max") if model.dependencies else ("min",)
     queries = [f'P{end}=? [F<={time!r} "failed"]' for end in ends]
     queries += [f'T{end}=? [F "failed"]' for end in ends if request.mttf]
-    command = [sys.executable, "solve.py", "whole" if model.couplings() else "modules", *queries]
+    command = [sys.executable, "solve.py", "coupled" if model.couplings() else "plain", *queries]
     files = {"model.dft": sent.content, "solve.py": _SCRIPT}
     answers = json.loads(process.run("storm", command, files, "answer.json", request.options))
     bounds = _range([min(p, 1.0) if p < 1 + 1e-6 else p for p in answers[: len(ends)]])
@@ -80,7 +89,7 @@ def _range(values: list[float]) -> tuple[float, float]:
 def _send(model: ftx.Model, request: ftx.Request) -> tuple[sending.Sent, float]:
     """The file, and the time at which to solve it."""
     lives = ftx.Dynamics(model, model.tops).lifetimes
-    if reason := _misread(model, lives):
+    if reason := _misread(model):
         raise ftx.FtxError(reason)
     unlike = [
         n
@@ -116,8 +125,11 @@ def _as_rates(model: ftx.Model) -> sending.Sent:
     return sent._replace(conventions={"prepared": note})
 
 
-def _misread(model: ftx.Model, lives: dict[str, ftx.Lifetime]) -> str | None:
-    """What Storm reads without complaint, but solves with another meaning."""
+def _misread(model: ftx.Model) -> str | None:
+    """What Storm refuses, or reads without complaint and solves with another meaning."""
+    for dependency in model.dependencies.values():
+        if gates := [name for name in dependency.affects if name in model.gates]:
+            return f"Storm takes no dependency on a gate, such as {gates[0]!r}"
     priority = set()
     for gate in model.gates.values():
         for term in ftx.subterms(gate.formula):
