@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from ftx.analysis import Question
+from ftx.descriptors import Options
 from ftx.diagnostics import Diagnostic, FtxError
 from ftx.files import InputFile, PathLike
 from ftx.loading import read
@@ -80,7 +81,7 @@ def _size(path: str) -> int:
 def _items(
     paths: list[str], format: str | None, question: Question, executor: Executor | None
 ) -> Generator[BatchItem]:
-    files = (_opened(path, question.request.options["input.encoding"]) for path in paths)
+    files = (_opened(path, question.request.options) for path in paths)
     work = partial(_solve, os.getcwd(), format, question)
     with closing(as_finished(executor, work, files)) as outcomes:
         for place, outcome in outcomes:
@@ -90,11 +91,11 @@ def _items(
                 yield BatchItem(file=paths[place], analysis=outcome)
 
 
-def _opened(path: str, encoding: str | None) -> InputFile | FtxError:
+def _opened(path: str, options: Options) -> InputFile | FtxError:
     """It is read here, as a worker on another machine may not see it."""
-    file = InputFile(path, encoding)
+    file = InputFile(path, options)
     try:
-        return file if os.path.isdir(path) else InputFile(path, encoding, file.data)
+        return file if os.path.isdir(path) else InputFile(path, options, file.data)
     except FtxError as error:
         return error
 

@@ -75,21 +75,40 @@ def emit(diagnostics: Iterable[Diagnostic]) -> None:
         warnings.warn(str(diagnostic), FtxWarning, stacklevel=3)
 
 
+def folded(name: str, case: bool = True) -> str:
+    """The same for names that differ only in Unicode form, in their kind of space or in `case`."""
+    if not name.isascii():
+        import unicodedata
+
+        spaced = "".join(" " if unicodedata.category(c) == "Zs" else c for c in name)
+        name = unicodedata.normalize("NFD", spaced)
+    return name.casefold() if case else name
+
+
+def difference(name: str, twin: str) -> str:
+    """What parts two names that fold alike."""
+    if folded(name, case=False) != folded(twin, case=False):
+        return "case"
+    return "their kind of space" if name.split() == twin.split() else "Unicode form"
+
+
 def closest(name: str, known: Iterable[str], similarity: float = 0.6) -> str | None:
     """The known name that `name` is most likely a slip for, if any."""
     import difflib
 
-    folded = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(name.casefold(), folded, n=1, cutoff=similarity)
+    names = {folded(candidate): candidate for candidate in known}
+    matches = difflib.get_close_matches(folded(name), names, n=1, cutoff=similarity)
     if matches:
-        return folded[matches[0]]
+        return names[matches[0]]
     # A private element's name starts with its containers.
-    return next((full for key, full in folded.items() if key.endswith(f".{name.casefold()}")), None)
+    return next((full for key, full in names.items() if key.endswith(f".{folded(name)}")), None)
 
 
 def did_you_mean(name: str, known: Iterable[str], otherwise: str = "") -> str:
     """The tail of a message about an unknown name: a suggestion, or else the given advice."""
     match = closest(name, known)
+    if match is not None and match != name and folded(match, False) == folded(name, False):
+        return f"; did you mean {match!r}? They differ only in {difference(name, match)}"
     if match is not None:
         return f"; did you mean {match!r}?"
     return f"; {otherwise}" if otherwise else ""

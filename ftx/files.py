@@ -10,11 +10,15 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any, BinaryIO
 
-from ftx.decoding import decode, evident_encoding
-from ftx.diagnostics import Diagnostic, FtxError, ModelError, Source
+from ftx.decoding import decode, decode_roughly, with_plain_spaces
+from ftx.descriptors import Options
+from ftx.diagnostics import Diagnostic, FtxError, LimitError, ModelError, Source
 
 PathLike = str | os.PathLike[str]
 
+LARGEST_INPUT = 256 << 20
+
+_OPTIONS = ("input.encoding", "input.size")
 _reads = threading.local()
 
 
@@ -30,17 +34,27 @@ def record_reads(contents: dict[str, bytes]) -> Iterator[None]:
 
 
 class InputFile:
-    """One file given to a reader. The path `-` is standard input."""
+    """One file given to a reader. The path `-` is standard input. With `data`, no file is opened.
+
+    `options` give `input.encoding` and `input.size`.
+    """
 
     def __init__(
-        self, path: PathLike, encoding: str | None = None, data: bytes | None = None
+        self, path: PathLike, options: Options | None = None, data: bytes | None = None
     ) -> None:
         self.path = os.fspath(path)
         self.name = "<stdin>" if self.path == "-" else self.path
         """How messages refer to it."""
-        self.encoding = encoding
         self.warnings: list[Diagnostic] = []
+        self._options = {key: value for key, value in (options or {}).items() if key in _OPTIONS}
         self._data = data
+
+    def related(self, path: PathLike, data: bytes | None = None) -> InputFile:
+        """A file that this one names or holds. It has the same options, and its warnings join
+        this one's."""
+        file = InputFile(path, self._options, data)
+        file.warnings = self.warnings
+        return file
 
     @property
     def data(self) -> bytes:
@@ -54,23 +68,62 @@ class InputFile:
     def _read(self) -> bytes:
         try:
             if self.path == "-":
-                return sys.stdin.buffer.read()
+                return self._all_of(sys.stdin.buffer) if sys.stdin else b""
             with open(self.path, "rb") as stream:
-                return stream.read()
-        except OSError as error:
-            raise ModelError(Diagnostic(f"cannot read it: {error.strerror}", self.at())) from None
+                self._check_size(os.fstat(stream.fileno()).st_size, "the file is")
+                return self._all_of(stream)
+        except (OSError, ValueError) as error:  # the latter for a name that the locale cannot spell
+            reason = getattr(error, "strerror", None) or error
+            raise ModelError(Diagnostic(f"cannot read it: {reason}", self.at())) from None
+
+    def _all_of(self, stream: BinaryIO) -> bytes:
+        """A pipe has no size to ask for, and may have no end."""
+        pieces, size = [], 0
+        while piece := stream.read(1 << 20):
+            pieces.append(piece)
+            self._check_size(size := size + len(piece), "the file is")
+        return b"".join(pieces)
+
+    def _check_size(self, size: int, what: str) -> None:
+        if size > (limit := self._options.get("input.size", LARGEST_INPUT)):
+            message = f"{what} larger than {limit / 2**20:,.4g} MB; --option input.size allows more"
+            raise LimitError(Diagnostic(message, self.at()))
 
     @cached_property
     def head(self) -> str:
         """The start of the text, decoded roughly: enough to recognise a format by."""
-        start = self.data[:65536]
-        return start.decode(evident_encoding(start) or "utf-8", "replace").lstrip("\ufeff")
+        return decode_roughly(self.data[:65536])
 
-    def text(self, declared_encoding: str | None = None) -> str:
-        """The whole text, with LF line ends."""
-        text, warnings = decode(self.data, self.name, self.encoding, declared_encoding)
+    def text(self, declared_encoding: str | None = None, *, quoted: str | None = None) -> str:
+        """The whole text, with LF line ends. Given a pattern for the format's `quoted` text,
+        non-breaking spaces become plain ones everywhere else."""
+        chosen = self._options.get("input.encoding")
+        text, warnings = decode(self.data, self.name, chosen, declared_encoding)
         self.warnings += warnings
-        return text
+        return text if quoted is None else with_plain_spaces(text, quoted)
+
+    def unzipped(self) -> dict[str, bytes]:
+        """The files within a zip, by name."""
+        import io
+        import zipfile
+
+        contents = {}
+        try:
+            with zipfile.ZipFile(io.BytesIO(self.data)) as archive:
+                items = [item for item in archive.infolist() if not item.filename.endswith("/")]
+                self._check_size(sum(item.file_size for item in items), "its contents are")
+                for item in items:
+                    # Only this way does zipfile stop at the stated size, which may be untrue.
+                    if item.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                        raise ValueError("its compression is not the usual Deflate; zip it anew")
+                    with archive.open(item) as member:
+                        contents[item.filename] = member.read(item.file_size + 1)
+        except (FtxError, MemoryError):
+            raise
+        except Exception as error:  # zipfile lets through whatever zlib, struct and io raise
+            message = f"cannot unzip it: {str(error) or 'it is cut short'}"
+            raise ModelError(Diagnostic(message, self.at())) from None
+        return contents
 
     def at(self, line: int | None = None) -> Source:
         """A place in this file."""

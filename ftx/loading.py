@@ -13,6 +13,8 @@ from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.results import Analysis
 
+_UTF8 = {"input.encoding": "utf-8"}
+
 
 def load(
     *paths: PathLike, format: str | None = None, options: Mapping[str, object] | None = None
@@ -22,7 +24,7 @@ def load(
     if not paths:
         raise FtxError("name at least one file to load")
     parsed = plugins().parse_options(options)
-    files = [InputFile(path, parsed["input.encoding"]) for path in paths]
+    files = [InputFile(path, parsed) for path in paths]
     model = read(files, format, parsed)
     emit(model.warnings)
     return model
@@ -34,9 +36,9 @@ def loads(
     """Read a model from the content of a file."""
     parsed = plugins().parse_options(options)
     if isinstance(text, str):
-        file = InputFile("<text>", "utf-8", text.encode("utf-8", "surrogatepass"))
+        file = InputFile("<text>", _UTF8, text.encode("utf-8", "surrogatepass"))
     else:
-        file = InputFile("<text>", parsed["input.encoding"], text)
+        file = InputFile("<text>", parsed, text)
     model = read([file], format, parsed)
     emit(model.warnings)
     return model
@@ -50,7 +52,10 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
     opened: dict[str, bytes] = {}
     for file in files:
         try:
-            groups.setdefault(registry.format(format) if format else _detect(file), []).append(file)
+            reader = registry.format(format) if format else _detect(file)
+            if not reader.reads_folders:  # in a folder, a file may have nothing to say
+                _refuse_empty(file)
+            groups.setdefault(reader, []).append(file)
         except ModelError as error:
             unreadable += error.errors
     for reader, group in groups.items():
@@ -66,8 +71,26 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
         # Validation would only add false alarms about all that the unread part defines.
         errors = in_file_order([*unreadable, *draft.errors])
         raise ModelError(*errors, warnings=[*registry.warnings, *draft.warnings])
+    if _may_look_alike(draft, opened.values()):
+        from ftx.names import reconcile
+
+        reconcile(draft)
     draft.describe(read_as=[reader.name for reader in groups], origin=Origin(opened))
     return draft.build()
+
+
+def _may_look_alike(draft: Draft, contents: Iterable[bytes]) -> bool:
+    """A quick test, which spares most models the search."""
+    assumed = (element for element, _ in draft._assumed)
+    names = {element.name for element in (*draft.elements, *draft._overlays, *assumed)}
+    if len({name.lower() for name in names}) < len(names):
+        return True
+    return not all(data.isascii() for data in contents)
+
+
+def _refuse_empty(file: InputFile) -> None:
+    if not file.head.strip() and not file.text().strip():
+        raise ModelError(Diagnostic("the file is empty", file.at(1)))
 
 
 def read_results(paths: Iterable[PathLike], options: Options) -> list[tuple[str, Analysis]]:
@@ -77,7 +100,7 @@ def read_results(paths: Iterable[PathLike], options: Options) -> list[tuple[str,
     readers = [f for f in registry.formats.values() if f.read_results]
     groups: dict[tuple[Format, str], list[InputFile]] = {}
     for path in dict.fromkeys(os.fspath(path) for path in paths):
-        file = InputFile(path, options["input.encoding"])
+        file = InputFile(path, options)
         able = [
             f for f in readers if path.lower().endswith(tuple(map(str.lower, f.result_suffixes)))
         ]
@@ -85,6 +108,7 @@ def read_results(paths: Iterable[PathLike], options: Options) -> list[tuple[str,
             known = ", ".join(suffix for f in readers for suffix in f.result_suffixes)
             message = f"cannot tell whose results these are; their names end in {known}"
             raise FtxError(Diagnostic(message, file.at()))
+        _refuse_empty(file)
         groups.setdefault((able[0], path.rpartition(".")[0]), []).append(file)
     found = []
     for (reader, _), group in groups.items():
@@ -102,8 +126,7 @@ def _detect(file: InputFile) -> Format:
     readers = [f for f in registry.formats.values() if f.read]
     if os.path.isdir(file.path) and len(able := [f for f in readers if f.reads_folders]) == 1:
         return able[0]
-    if not file.head.strip():
-        raise ModelError(Diagnostic("the file is empty", file.at(1)))
+    _refuse_empty(file)
     by_content = []
     for reader in readers:
         with registry.blame(reader):

@@ -15,6 +15,8 @@ from ftx import discovery, hookspecs
 from ftx.decoding import parse_encoding
 from ftx.descriptors import Command, Format, Option, Options, Review, Solver, Transform
 from ftx.diagnostics import Diagnostic, FtxError, LimitError, PluginError, did_you_mean
+from ftx.files import LARGEST_INPUT
+from ftx.values import parse_size
 
 Descriptor = Format | Transform | Solver | Review | Command | Option
 
@@ -30,10 +32,18 @@ _KINDS: dict[str, type] = {
 _DISABLE = "FTX_DISABLE_PLUGINS"  # in the environment, which child processes inherit
 _OWN_COMMANDS = frozenset("analyze batch check convert crosscheck diff plugins sweep".split())
 
-_ENCODING = Option(
-    name="input.encoding",
-    description="the encoding of input files that are not Unicode and do not declare one",
-    parse=parse_encoding,
+_OWN_OPTIONS = (
+    Option(
+        name="input.encoding",
+        description="the encoding of input files that are not Unicode",
+        parse=parse_encoding,
+    ),
+    Option(
+        name="input.size",
+        description="the largest input file, and the most that a zip or a workbook may hold",
+        parse=parse_size,
+        default=LARGEST_INPUT,
+    ),
 )
 
 
@@ -49,7 +59,7 @@ class Registry:
         self.solvers: dict[str, Solver] = {}
         self.reviews: dict[str, Review] = {}
         self.commands: dict[str, Command] = {}
-        self.options: dict[str, Option] = {_ENCODING.name: _ENCODING}
+        self.options: dict[str, Option] = {option.name: option for option in _OWN_OPTIONS}
         self.offers: dict[str, list[Descriptor]] = {}
         """What each working plugin offers."""
         self.failures: dict[str, str] = {}

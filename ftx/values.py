@@ -6,18 +6,28 @@ import math
 import re
 from collections.abc import Callable
 
-_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
+_NUMBER = re.compile(r"[+-]?([0-9]++\.?[0-9]*+|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?")
 _BOOLEANS = {"true": True, "yes": True, "on": True, "1": True}
 _BOOLEANS |= {"false": False, "no": False, "off": False, "0": False}
 
 
-def parse_number(text: object) -> float:
-    """A finite number. Fortran's `1.D-3` is one; `nan`, `inf` and `1_000` are not."""
-    text = str(text).strip().replace("\N{MINUS SIGN}", "-")
+def parse_number(text: object, *, decimal_comma: bool = False) -> float:
+    """A finite number. Fortran's `1.D-3` is one; `nan`, `inf` and `1_000` are not.
+
+    With `decimal_comma`, so is `0,5`, but not `1,000`, which could be a thousand.
+    """
+    text = given = str(text).strip().replace("\N{MINUS SIGN}", "-")
+    if decimal_comma and "," in text:
+        if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
+            raise ValueError(
+                f"{text!r} could have a decimal mark or a thousands mark; write "
+                f"{text.replace(',', '.')} or {text.replace(',', '')}"
+            )
+        text = text.replace(",", ".")
     match = _NUMBER.fullmatch(text)
     if not match:
-        hint = "; write the decimal mark as a point, with no thousands mark" * ("," in text)
-        raise ValueError(f"{text!r} is not a number{hint}")
+        hint = "; write the decimal mark as a point, with no thousands mark" * ("," in given)
+        raise ValueError(f"{given!r} is not a number{hint}")
     value = float(text.replace("d", "e").replace("D", "e"))
     if math.isinf(value) or (value == 0 and match[1].strip("0.")):
         raise ValueError(f"{text} is beyond the range of double precision")

@@ -13,6 +13,7 @@ from ftx_openpsa.names import is_identifier, unescape_name, unescape_text
 from ftx_openpsa.scope import Path
 
 DEEPEST_INCLUDE = 64
+MOST_INCLUDES = 10_000  # files that each include the next one twice soon make billions
 
 _ROOTS = ("opsa-mef", "open-psa")
 _CONTAINERS = ("define-fault-tree", "define-component", "fault-tree", "block")
@@ -128,7 +129,6 @@ class Outline:
             return iter(())
         self._opened.add(key)
         document = Document(file, self._draft)
-        self._draft.warnings += file.warnings
         place = outer._replace(document=document) if outer else Place(document)
         place = place._replace(includers=(*place.includers, key[0]))
         root = document.root
@@ -218,10 +218,10 @@ class Outline:
         )
 
     def _included(self, node: Node, place: Place) -> ftx.InputFile:
-        def refusal(why: str) -> ftx.ModelError:
+        def refusal(why: str, kind: type[ftx.FtxError] = ftx.ModelError) -> ftx.FtxError:
             # Fatal, since every use of what the file defines would be an error too.
             message = f"cannot include {name!r}: {why}"
-            return ftx.ModelError(ftx.Diagnostic(message, place.document.at(node)))
+            return kind(ftx.Diagnostic(message, place.document.at(node)))
 
         name = required(node, "file" if node.tag == "include" else "href")
         if node.tag == XINCLUDE:
@@ -231,7 +231,10 @@ class Outline:
                 raise refusal("only a whole XML file can be included")
         including = place.document.file
         path = os.path.join(os.path.dirname(including.path), name.replace("\\", "/"))
-        real = os.path.realpath(path)
+        try:
+            real = os.path.realpath(path)
+        except ValueError:
+            raise refusal("this locale cannot spell its name; set PYTHONUTF8=1") from None
         if not self._outside and not any(
             real.startswith(os.path.join(f, "")) for f in self._folders
         ):
@@ -243,10 +246,12 @@ class Outline:
             cycle = [*place.includers[place.includers.index(real) :], real]
             raise refusal(f"the includes form a cycle: {' -> '.join(map(os.path.basename, cycle))}")
         if len(place.includers) > DEEPEST_INCLUDE:
-            raise refusal(f"includes are nested more than {DEEPEST_INCLUDE} deep")
+            raise refusal(f"includes are nested more than {DEEPEST_INCLUDE} deep", ftx.LimitError)
+        if len(self._opened) > MOST_INCLUDES:
+            raise refusal(f"there are more than {MOST_INCLUDES:,} includes", ftx.LimitError)
         if not os.path.isfile(real):
             raise refusal("there is no such file")
-        return ftx.InputFile(path if os.path.dirname(path) else f"./{path}", including.encoding)
+        return including.related(path if os.path.dirname(path) else f"./{path}")
 
 
 def _name(document: Document, node: Node) -> str:

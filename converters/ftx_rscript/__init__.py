@@ -64,5 +64,11 @@ def ftx_options() -> list[ftx.Option]:
             description="what addDuplicate gives: the 'same' event, or an independent 'copy'",
             parse=ftx.parse_choice("same", "copy"),
             default="same",
-        )
+        ),
+        ftx.Option(
+            name="rscript.steps",
+            description="the steps that a script may take, besides a few for each of its tokens",
+            parse=ftx.parse_integer,
+            default=3_000_000,
+        ),
     ]

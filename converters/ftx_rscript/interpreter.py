@@ -79,7 +79,8 @@ class Interpreter:
     def spend(self, steps: int) -> None:
         self._steps += steps
         if self._steps > self._limit:
-            raise RLimit(f"the script has not ended after {self._limit:,} steps", self.line)
+            message = f"the script has not ended after {self._limit:,} steps"
+            raise RLimit(f"{message}; --option rscript.steps allows more", self.line)
 
     def freeze(self, value: Any) -> Any:
         """Call this where a value is used in a way that no expression can follow."""

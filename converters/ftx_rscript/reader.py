@@ -16,9 +16,7 @@ from ftx_rscript.translation import Translation
 from ftx_rscript.tree import Tree
 from ftx_rscript.values import RError, RLimit, Vector
 
-STEPS = (
-    3_000_000  # and a few for each token, so that a script is never too long just to run through
-)
+_STEPS_PER_TOKEN = 4  # so that a script is never too long just to run through
 _FRAMES_PER_LEVEL = 40
 
 
@@ -52,7 +50,8 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options)
             if typographic:
                 message = "typographic quotes are read as plain ones; R itself would refuse them"
                 draft.warn(message, file.at(typographic))
-            interpreter.run(Parser(tokens).program(), file.name, STEPS + 4 * len(tokens))
+            steps = options["rscript.steps"] + _STEPS_PER_TOKEN * len(tokens)
+            interpreter.run(Parser(tokens).program(), file.name, steps)
     with _located(files[-1], interpreter):
         trees = _final_trees(interpreter)
         if not trees:

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import io
 import json
 import os
-import zipfile
-import zlib
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -16,7 +13,6 @@ from ftx_saphire import NOT_APPLIED, READ, RESULTS
 
 NAME_NOTE = "* ftx name "
 """A comment that holds a name in the file, and then as JSON its name in the model."""
-MOST_UNZIPPED = 1 << 30
 
 
 class Row(NamedTuple):
@@ -43,30 +39,14 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
     if os.path.isdir(file.path):
         for folder, _, names in sorted(os.walk(file.path)):
             yield from (
-                ftx.InputFile(os.path.join(folder, n), file.encoding)
+                file.related(os.path.join(folder, n))
                 for n in sorted(names)
                 if _kind(n) != "MARD"
             )
     elif file.data.startswith(b"PK\3\4"):
-        try:
-            with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-                items = [
-                    i
-                    for i in archive.infolist()
-                    if not i.is_dir()
-                    and _kind(i.filename) != "MARD"
-                    and "__MACOSX" not in i.filename
-                ]
-                if sum(item.file_size for item in items) > MOST_UNZIPPED:
-                    raise ftx.LimitError(ftx.Diagnostic("the zip holds more than 1 GB", file.at()))
-                yield from (
-                    ftx.InputFile(f"{file.name}/{i.filename}", file.encoding, archive.read(i))
-                    for i in items
-                )
-        except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-            raise ftx.ModelError(
-                ftx.Diagnostic(f"cannot read the zip: {error}", file.at())
-            ) from None
+        for name, data in file.unzipped().items():
+            if _kind(name) != "MARD" and "__MACOSX" not in name:
+                yield file.related(f"{file.name}/{name}", data)
     elif _kind(file.path) == "MARD":
         folder = os.path.dirname(file.path) or "."
         # Windows ignores case. Looking among what is there also keeps an index within its folder.
@@ -77,7 +57,7 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
         }
         for number, line in enumerate(_text(file).split("\n"), 1):
             if path := present.get(os.path.normpath(line.strip().replace("\\", "/")).lower()):
-                yield ftx.InputFile(path, file.encoding)
+                yield file.related(path)
             elif line.strip() and _kind(line.strip()) in (*READ, *NOT_APPLIED):
                 draft.warn(
                     f"{line.strip()} is not in the index's folder, and is not read", file.at(number)
@@ -87,14 +67,7 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
 
 
 def _text(file: ftx.InputFile) -> str:
-    try:
-        return file.text()
-    except ftx.ModelError:
-        if file.encoding:
-            raise
-        return ftx.InputFile(
-            file.path, "latin-1", file.data.decode("cp1252", "replace").encode("latin-1", "replace")
-        ).text()
+    return file.text()
 
 
 class Project:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ftx.diagnostics import Diagnostic, did_you_mean
+from ftx.diagnostics import Diagnostic, did_you_mean, folded
 from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent
 from ftx.model.expressions import Operation
 from ftx.model.formulas import Reference
@@ -20,15 +20,15 @@ def overlaid(
     errors: list[Diagnostic],
     warnings: list[Diagnostic],
 ) -> list[Element]:
-    """A name may differ in case, where only one event then fits."""
+    """A name may differ in case or Unicode form, where only one event then fits."""
     places = {e.name: i for i, e in enumerate(elements) if isinstance(e, Event)}
     uses = (leaf for element in elements for term in element.terms() for leaf in leaves(term))
     named = {leaf.name for leaf in uses if isinstance(leaf, Reference)}
     alike: dict[str, list[str]] = {}
     for name in {*places, *named}:
-        alike.setdefault(name.casefold(), []).append(name)
+        alike.setdefault(folded(name), []).append(name)
     for new in overlays:
-        if len(names := alike.get(new.name.casefold(), [])) == 1:
+        if len(names := alike.get(folded(new.name), [])) == 1:
             new = new.replace(name=names[0])
         if new.name not in places:
             elements.append(new)

@@ -1,0 +1,65 @@
+"""Tells Windows-1251 from Windows-1252, and both from everything else.
+
+General detectors guess wildly on a few labels in a file of ASCII, and always give an answer. This
+knows two alphabets, and gives none when the text does not clearly spell one of them.
+"""
+
+from __future__ import annotations
+
+import re
+
+_SAMPLE = 2000  # words
+_SIGNS = "\xa0\xad°±µ§©®·«»–—‘’“”„…•‰™"  # the same bytes in both
+_WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœ"
+_COMMON_CYRILLIC = "оеаинтсрвлкпі"  # three letters in four of Russian and Ukrainian text
+
+
+def fitting_code_pages(data: bytes) -> list[str]:
+    """Those in which the bytes beyond ASCII make sense. If both do, they give the same text."""
+    lines = (line for line in data.splitlines() if not line.isascii())
+    words = [
+        word
+        for _, line in zip(range(_SAMPLE), lines, strict=False)
+        for word in re.findall(rb"[A-Za-z\x80-\xff]+", line)
+        if not word.isascii()
+    ][:_SAMPLE]
+    if sum(map(_is_utf8, words)) * 4 > len(words):  # damaged, or joined from two files
+        return []
+    western, cyrillic = (_words(words, page) for page in ("cp1252", "cp1251"))
+    if not western and not cyrillic:
+        return ["cp1252", "cp1251"]
+    fits = {"cp1252": _is_western(western), "cp1251": _is_cyrillic(cyrillic)}
+    return [page for page in fits if fits[page]] if sum(fits.values()) == 1 else []
+
+
+def _words(words: list[bytes], page: str) -> list[str]:
+    text = b" ".join(words).decode(page, "replace")
+    return [word for word in re.split(f"[ {_SIGNS}]", text) if not word.isascii()]
+
+
+def _is_utf8(word: bytes) -> bool:
+    return "\ufffd" not in word.decode("utf-8", "replace")
+
+
+def _is_western(words: list[str]) -> bool:
+    """Accented letters come in ones and twos, among plain ones."""
+    odd = "".join(re.findall(r"[^\0-\x7f]", "".join(words))).lower()
+    mixed = sum(bool(re.search("[A-Za-z]", word)) for word in words)
+    return (
+        set(odd) <= set(_WESTERN + "€£×²³½¼ºª¿¡´")
+        and not any(re.search(r"[^\0-\x7f]{4}", word) for word in words)
+        and not any(re.search("[a-z][²³½¼¿£][a-z]", word) for word in words)  # Polish
+        and mixed * 2 >= len(words)
+    )
+
+
+def _is_cyrillic(words: list[str]) -> bool:
+    """Whole words, cased as words are, and mostly of the common letters."""
+    whole = [word for word in words if re.fullmatch("[Ѐ-џҐґ№]+", word)]
+    letters = "".join(whole).lower()
+    regular = sum(word[1:] == word[1:].lower() or word.isupper() for word in whole)
+    return (
+        any(len(word) > 2 for word in whole)
+        and regular >= 0.8 * len(words)
+        and sum(letter in _COMMON_CYRILLIC for letter in letters) >= 0.55 * len(letters)
+    )
