@@ -15,6 +15,7 @@ import random
 import re
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -51,7 +52,7 @@ class Case(NamedTuple):
 
     @property
     def seconds(self) -> float:
-        return max(answer.run.seconds for answer in self.ours)
+        return max(found.run.seconds for found in self.ours)
 
     def agrees(self) -> bool:
         first = self.ours[0]
@@ -81,14 +82,17 @@ def shuffled(text: str, rng: random.Random) -> str:
     return ";\n".join([f"toplevel {names[top]}", *lines, ""])
 
 
-def ours(path: Path, measure: str, limit: float) -> Answer:
-    flags = ["--mttf"] * (measure == "mttf")
-    done = run(FTX, "analyze", path, "--time", "1", "--json", *flags, limit=limit)
+@cache
+def ours(path: Path, mttf: bool, limit: float) -> Run:
+    return run(FTX, "analyze", path, "--time", "1", "--json", *["--mttf"] * mttf, limit=limit)
+
+
+def answer(done: Run, measure: str) -> Answer:
     if done.output is None:
         return Answer(done)
     document = json.loads(done.output)
     [result] = document["results"]
-    bounds = result.get("mttf_bounds" if flags else "bounds") or [result[measure]] * 2
+    bounds = result.get("mttf_bounds" if measure == "mttf" else "bounds") or [result[measure]] * 2
     order_matters = any("failures can change" in warning for warning in document["warnings"])
     return Answer(done, float(bounds[0]), float(bounds[1]), result["exact"], order_matters)
 
@@ -108,9 +112,9 @@ def measured(row: dict[str, str], measure: str, paths: list[Path], full: bool) -
     beside_storm = slow or (full and recorded != "refused")
     if not (beside_storm or file in HARD or file.startswith(("hecs/", "mcs/"))):
         return None
-    # A run for the MTTF finds the probability too, so one shuffled run covers a quick tree.
-    paths = paths if beside_storm or measure == "mttf" else paths[:1]
-    answers = [ours(path, measure, HARD_LIMIT if file in HARD else LIMIT) for path in paths]
+    # A run for the MTTF finds the probability too, so it stands for both unless Storm is timed.
+    mttf, limit = measure == "mttf" or not beside_storm, HARD_LIMIT if file in HARD else LIMIT
+    answers = [answer(ours(path, mttf, limit), measure) for path in paths]
     low, high = row[f"{measure}_min"], row[f"{measure}_max"]
     case = Case(file, measure, answers, None, [(float(low), float(high))] if low else [])
     if not beside_storm:
@@ -123,7 +127,7 @@ def measured(row: dict[str, str], measure: str, paths: list[Path], full: bool) -
 
 
 def show(case: Case) -> None:
-    times = " ".join(f"{answer.run.seconds:5.2f}" for answer in case.ours)
+    times = " ".join(f"{found.run.seconds:5.2f}" for found in case.ours)
     theirs = (
         case.storm and f"{'' if case.storm.output else 'no result at '}{case.storm.seconds:.2f}"
     )
@@ -139,7 +143,7 @@ def judged(cases: list[Case]) -> bool:
     families = [case for case in cases if case.file.startswith(("hecs/", "mcs/"))]
     hard = [case for case in cases if case.file in HARD]
     slow = [case for case in cases if case.storm and case.storm.seconds > 1]
-    peak = max(answer.run.megabytes for case in cases for answer in case.ours)
+    peak = max(found.run.megabytes for case in cases for found in case.ours)
     return all(
         [
             check(
@@ -155,7 +159,7 @@ def judged(cases: list[Case]) -> bool:
                     c
                     for c in slow
                     if (c.storm and c.seconds >= c.storm.seconds)
-                    or not all(answer.run.output for answer in c.ours)
+                    or not all(found.run.output for found in c.ours)
                 ],
             ),
             check(
@@ -186,7 +190,10 @@ def main() -> bool:
     rng, cases = random.Random(arguments.seed), []
     with tempfile.TemporaryDirectory() as folder:
         for row in (r for r in rows if r["storm_mttf_s"] != "refused" or r["file"] in HARD):
-            path, other = shared() / "corpus/galileo" / row["file"], Path(folder, "tree.dft")
+            path, other = (
+                shared() / "corpus/galileo" / row["file"],
+                Path(folder, Path(row["file"]).name),
+            )
             other.write_text(shuffled(path.read_text(), rng))
             for measure in QUERIES:
                 if case := measured(row, measure, [path, other], arguments.full):
