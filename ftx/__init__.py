@@ -20,7 +20,7 @@ from ftx.diagnostics import (
     closest,
     did_you_mean,
 )
-from ftx.files import InputFile, open_atomic
+from ftx.files import InputFile, Origin, open_atomic
 from ftx.flat import FlatGate, fitted_names, flat_gates
 from ftx.hookspecs import hookimpl
 from ftx.loading import load, loads
@@ -210,6 +210,7 @@ __all__ = [
     "Opinion",
     "Option",
     "Options",
+    "Origin",
     "Parameter",
     "ParameterReference",
     "Phase",

@@ -61,7 +61,7 @@ class _Group(click.Group):
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", ftx.FtxWarning)  # commands print these themselves
             try:
-                return super().invoke(ctx)
+                return self._run(ctx)
             except ftx.FtxError as error:
                 warn(error.warnings)
                 for fault in error.errors:
@@ -80,6 +80,18 @@ class _Group(click.Group):
                 _discard_output()
                 click.echo(f"ftx: {error}", err=True)
                 ctx.exit(ftx.FtxError.exit_status)
+
+    def _run(self, ctx: click.Context) -> Any:
+        """A crash in a plugin's command is an error that names the plugin."""
+        try:
+            return super().invoke(ctx)
+        except (click.ClickException, click.exceptions.Exit, click.Abort, OSError):
+            raise
+        except Exception:
+            if (offered := ftx.plugins().commands.get(ctx.invoked_subcommand or "")) is None:
+                raise
+            with ftx.plugins().blame(offered):
+                raise
 
 
 def _discard_output() -> None:
