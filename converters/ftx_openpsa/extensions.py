@@ -23,9 +23,9 @@ def restore(element: ftx.Element) -> ftx.Element:
         elif isinstance(element, ftx.Gate) and attribute == (_CONNECTIVE, "inhibit", None):
             formula = element.formula
             if isinstance(formula, ftx.Formula) and formula.connective == "and":
-                element = element.replace(
-                    attributes=rest, formula=ftx.Formula("inhibit", formula.arguments)
-                )
+                inputs = formula.arguments  # the reader has taken a repeated one once
+                inhibit = ftx.Formula("inhibit", inputs * 2 if len(inputs) == 1 else inputs)
+                element = element.replace(attributes=rest, formula=inhibit)
     return element
 
 
