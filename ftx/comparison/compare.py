@@ -6,8 +6,9 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from ftx.comparison import sampling
-from ftx.comparison.data import changed_data, same
+from ftx.comparison.data import changed_data
 from ftx.comparison.dynamic import changed_dynamics, side_gates, with_conditions_named
+from ftx.comparison.laws import same
 from ftx.comparison.miter import EVENT, Miter, equal_gates, smallest_witnesses
 from ftx.comparison.outcome import Change, Comparison, TopComparison
 from ftx.comparison.plant import (

@@ -4,69 +4,30 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
+from ftx.comparison.laws import Values, first_difference, same
 from ftx.comparison.outcome import Change
-from ftx.diagnostics import ModelError
 from ftx.model.couplings import CcfGroup
 from ftx.model.elements import BasicEvent, Event, HouseEvent
-from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, Operation, ParameterReference
+from ftx.model.expressions import Expression, Operation
 from ftx.model.model import DEFAULT_TIME, Model
 from ftx.model.terms import fold, subterms
-from ftx.model.walk import children_first
-
-TOLERANCE = 1e-11  # relative: rounding in a rewritten formula, and no more
-# Of the mission time. They are irregular so as to miss the instants of periodic tests.
-_FRACTIONS = (1, 1.37e-3, 0.0213, 0.117, 0.293, 0.541, 0.779, 0.947, 1.73, 11.3)
-_TURNING = {"periodic_test", "weibull", "lt", "gt", "leq", "geq", "min", "max", "sub", "mod"}
-
-
-def same(a: float | None, b: float | None) -> bool:
-    if a is None or b is None:
-        return a is b
-    return math.isclose(a, b, rel_tol=TOLERANCE) or (math.isnan(a) and math.isnan(b))
 
 
 class _Side:
     def __init__(self, model: Model, tops: Sequence[str], time: float) -> None:
         self.model = model
         self.events = {e.name: e for e in model.elements_under(tops) if isinstance(e, Event)}
+        self.values = Values(model)
         self._time = time
-        self._evaluator = cache(partial(Evaluator, model))
         self._first_user: dict[str, str] = {}
 
-    def value(self, datum: Expression | None, time: float) -> float | None:
-        if datum is None or isinstance(datum, int | float):
-            return None if datum is None else float(datum)
-        return self._value(self._evaluator(time), datum)
-
-    def _definitions(self, event: BasicEvent) -> list[tuple[str | None, Any]]:
-        """Its expressions, and those of the parameters under them with their names."""
-        terms = [d for d in self.data(event).values() if not isinstance(d, int | float | None)]
-        parameters = self.model.parameters
-        names = children_first(_parameters(terms), lambda n: _parameters([parameters[n].value]))
-        return [*((None, term) for term in terms), *((n, parameters[n].value) for n in names)]
-
-    def turning_times(self, event: BasicEvent) -> set[float]:
-        """Just after each constant at which its law might change course."""
-        constants = (
-            self._value(self._evaluator(math.nan), argument)
-            for _, root in self._definitions(event)
-            for term in subterms(root)
-            if term.operator in _TURNING
-            for argument in term.arguments
-        )
-        return {constant * 1.0137 for constant in constants if 0 < constant < math.inf}
-
-    @staticmethod
-    def _value(evaluator: Evaluator, datum: Expression) -> float:
-        try:
-            return float(evaluator.value(datum))
-        except ModelError:
-            return math.nan
+    @cached_property
+    def moved(self) -> Values:
+        return Values(off_the_means(self.model))
 
     def data(self, event: BasicEvent) -> dict[str, Expression | None]:
         data = {field: getattr(event, field) for field in ("probability", "frequency", "mttr")}
@@ -84,7 +45,7 @@ class _Side:
     def uncertainty(self, event: BasicEvent) -> str | None:
         """The deviates under an event, and with which earlier event it shares each."""
         found = set()
-        for owner, root in self._definitions(event):
+        for owner, root in self.values.definitions(list(self.data(event).values())):
             for term in subterms(root):
                 if term.is_deviate:
                     first = self._first_user.setdefault(owner, event.name) if owner else event.name
@@ -93,16 +54,11 @@ class _Side:
         return ", ".join(sorted(found)) or None
 
     def _deviate(self, term: Operation) -> str:
-        values = [self._value(self._evaluator(self._time), argument) for argument in term.arguments]
+        values = [self.values.number(argument, self._time) for argument in term.arguments]
         if term.operator == "lognormal_deviate" and len(values) == 3 and min(values) > 0:
             sigma = math.log(values[1]) / NormalDist().inv_cdf(min(values[2], 1 - 1e-16))
             values = [math.log(values[0]) - sigma**2 / 2, sigma]
         return f"{term.operator}({', '.join(f'{value:.9g}' for value in values)})"
-
-
-def _parameters(roots: Sequence[Any]) -> list[str]:
-    parts = [part for root in roots for term in subterms(root) for part in term.arguments]
-    return [part.name for part in (*roots, *parts) if isinstance(part, ParameterReference)]
 
 
 def changed_data(
@@ -115,9 +71,7 @@ def changed_data(
         yield Change("the model", "mission time", time, b.default_time)
     if not timed[0]:
         time = b.default_time
-    times = [(time or DEFAULT_TIME) * fraction for fraction in _FRACTIONS] if any(timed) else [time]
-    left, right = _Side(a, tops_a, times[0]), _Side(b, tops_b, times[0])
-    moved = cache(lambda side: _Side(off_the_means(side.model), [], times[0]))
+    left, right = (_Side(m, tops, time or DEFAULT_TIME) for m, tops in ((a, tops_a), (b, tops_b)))
     for name in sorted(left.events.keys() & right.events.keys()):
         old, new = left.events[name], right.events[name]
         if isinstance(old, HouseEvent) and isinstance(new, HouseEvent) and old.state != new.state:
@@ -132,33 +86,22 @@ def changed_data(
         if (was := left.group(old)) != (now := right.group(new)):
             yield Change(name, "group", was, now)
         data = left.data(old), right.data(new)
-        turns = sorted(left.turning_times(old) | right.turning_times(new)) if any(timed) else []
         found = []
         for field in {**data[0], **data[1]}:
             if was != now and field.startswith("CCF"):
                 continue
-            for at in [*times, *turns]:
-                before, after = (
-                    left.value(data[0].get(field, 0), at),
-                    right.value(data[1].get(field, 0), at),
-                )
-                if not same(before, after):
-                    found.append(
-                        Change(
-                            name, field if at == time else f"{field} at time {at:g}", before, after
-                        )
-                    )
-                    break
+            before, after = data[0].get(field, 0), data[1].get(field, 0)
+            if differs := first_difference(left.values, before, right.values, after, time):
+                when = f" at time {differs[0]:g}" * (any(timed) and differs[0] != time)
+                found.append(Change(name, field + when, *differs[1:]))
         yield from found
         if (was := left.uncertainty(old)) != (now := right.uncertainty(new)):
             yield Change(name, "uncertainty", was, now)
         elif was and not found:
-            before, after = (
-                moved(side).value(shifted(own["probability"]), times[0])
-                for side, own in zip((left, right), data, strict=True)
-            )
-            if not same(before, after):
-                yield Change(name, "probability with its deviates off their means", before, after)
+            for field in data[0]:
+                before, after = (shifted(own.get(field, 0)) for own in data)
+                if differs := first_difference(left.moved, before, right.moved, after, time):
+                    yield Change(name, f"{field} with its deviates off their means", *differs[1:])
 
 
 def shifted(expression: Any) -> Any:

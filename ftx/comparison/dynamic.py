@@ -8,6 +8,7 @@ from itertools import zip_longest
 from typing import Any
 
 from ftx.comparison.data import off_the_means, shifted
+from ftx.comparison.laws import Values
 from ftx.comparison.outcome import Change
 from ftx.model.couplings import Dependency
 from ftx.model.dynamic_elements import Mutex, RateRule, Restriction
@@ -45,6 +46,8 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
 
     def number(expression: Any) -> str:
         value, other = float(evaluator.value(expression)), float(moved.value(shifted(expression)))
+        if math.isnan(value):  # it depends on time, so only the same formula is the same
+            return "; ".join(repr(root) for _, root in Values(model).definitions([expression]))
         return f"{value:.11g}" + f" (uncertain: {other:.6g} off its means)" * (
             abs(other - value) > 0
         )
