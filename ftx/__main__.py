@@ -1,5 +1,19 @@
-"""`python -m ftx`."""
+"""The `ftx` command, and `python -m ftx`."""
 
-from ftx.cli.main import main
+import gc
+from typing import NoReturn
 
-main()
+
+def main() -> NoReturn:
+    """Keeps the garbage collector away from modules and models, which hold next to no garbage."""
+    gc.set_threshold(1_000_000, 50, 50)
+    from ftx.cli.main import main as run
+
+    try:
+        run()
+    finally:
+        gc.freeze()  # or Python would search every object once more as it exits
+
+
+if __name__ == "__main__":
+    main()

@@ -8,18 +8,19 @@ from numbers import Integral, Real
 from types import SimpleNamespace
 from typing import TYPE_CHECKING, Any
 
-from ftx.diagnostics import Diagnostic, FtxError, emit
+from ftx.diagnostics import Diagnostic, FtxError, LimitError, emit
 from ftx.model.elements import Event
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Analysis
-from ftx.sequences import Solve
 from ftx.study import Study, Tops
-from ftx.uncertainty import MOST_SAMPLES, SAMPLING_METHODS, Sampling
+from ftx.targets import Solve
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from ftx.uncertainty import Sampling
 
 _FLAGS = "prime_implicants approximations importance gates mttf frequency average sil".split()
 
@@ -144,12 +145,17 @@ class Question:
 
 
 def _sampling(samples: int | None, seed: int, method: str) -> Sampling | None:
+    if samples is None and method == "monte-carlo":
+        return None
+    from ftx.uncertainty import MOST_SAMPLES, SAMPLING_METHODS, Sampling
+
     if method not in SAMPLING_METHODS:
         raise FtxError(f"sampling is {' or '.join(map(repr, SAMPLING_METHODS))}, not {method!r}")
     if (count := _count("the number of samples", samples)) is None:
         return None
     if not 2 <= count <= MOST_SAMPLES:
-        raise FtxError(f"the number of samples must be from 2 to {MOST_SAMPLES:,}, not {count:,}")
+        kind = FtxError if count < 2 else LimitError
+        raise kind(f"the number of samples must be from 2 to {MOST_SAMPLES:,}, not {count:,}")
     return Sampling(count, seed, method)
 
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence, Set
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
+
+from ftx.records import record
 
 if TYPE_CHECKING:
     import click
@@ -22,7 +23,7 @@ Options = Mapping[str, Any]
 """The parsed value, or else the default, of every option, by its `PLUGIN.KEY`."""
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class Format:
     """A file format. `read` gets all of a model's files in this format at once.
 
@@ -45,7 +46,7 @@ class Format:
     write_sweep: Callable[[Sweep, Options], str | bytes] | None = None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class Solver:
     """A way to compute `measures` on models within `features`: one result for each target.
 
@@ -71,7 +72,7 @@ class Solver:
     precision: float = 1e-9
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class Transform:
     """Gives an equivalent model that is free of the features in `removes`.
 
@@ -86,7 +87,7 @@ class Transform:
     lossy: bool = False
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class Review:
     """Sees each result of `analyze`, and returns it with any warnings or values added."""
 
@@ -95,7 +96,7 @@ class Review:
     apply: Callable[[Model, Request, Result], Result]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class Command:
     """A subcommand. `load` runs only when the command does, so `ftx --help` stays quick."""
 
@@ -104,7 +105,7 @@ class Command:
     load: Callable[[], click.Command]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class Option:
     """A setting named `PLUGIN.KEY`. `parse` raises `ValueError` for a bad value."""
 

@@ -4,26 +4,35 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
+
+from ftx.records import fill, record
 
 
-@dataclass(frozen=True, slots=True)
+@record(init=False, slots=True)
 class Source:
     """Where something was written."""
 
     file: str
-    line: int | None = None
+    line: int | None
+
+    def __init__(self, file: str, line: int | None = None) -> None:
+        fill(self, "file", file)
+        fill(self, "line", line)
 
     def __str__(self) -> str:
         return self.file if self.line is None else f"{self.file}:{self.line}"
 
 
-@dataclass(frozen=True, slots=True)
+@record(init=False, slots=True)
 class Diagnostic:
     """What is wrong and how to mend it."""
 
     message: str
-    source: Source | None = None
+    source: Source | None
+
+    def __init__(self, message: str, source: Source | None = None) -> None:
+        fill(self, "message", message)
+        fill(self, "source", source)
 
     def __str__(self) -> str:
         return f"{self.source}: {self.message}" if self.source else self.message

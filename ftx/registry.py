@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from functools import cache, reduce
+from types import FunctionType, ModuleType
 from typing import Any
 
 import pluggy
@@ -47,6 +48,17 @@ _OWN_OPTIONS = (
 )
 
 
+class _Manager(pluggy.PluginManager):
+    def parse_hookimpl_opts(self, plugin: object, name: str) -> pluggy.HookimplOpts | None:
+        """Most of a module's names are plainly no hooks, and pluggy is slow to find that out."""
+        if type(plugin) is ModuleType and not name.startswith("ftx_"):
+            value = vars(plugin).get(name)
+            unmarked = isinstance(value, FunctionType) and not vars(value)
+            if unmarked or isinstance(value, type) or not callable(value):
+                return None
+        return super().parse_hookimpl_opts(plugin, name)
+
+
 class Registry:
     """All that the plugins offer, by name. `ftx.plugins()` gives the one in use."""
 
@@ -67,7 +79,7 @@ class Registry:
         self.disabled: list[str] = []
         """The installed plugins that are turned off."""
         self._slips: list[str] = []
-        self._manager = pluggy.PluginManager("ftx")
+        self._manager = _Manager("ftx")
         self._manager.add_hookspecs(hookspecs)
 
     def discover(self) -> None:
@@ -113,8 +125,12 @@ class Registry:
             self._manager.register(plugin, name)
             self._manager.check_pending()
             others = self._manager.get_plugins() - {plugin}
+            hooks = {caller.name for caller in self._manager.get_hookcallers(plugin) or ()}
             for table, kind in _KINDS.items():
-                for offered in self._manager.subset_hook_caller(f"ftx_{table}", others)():
+                hook = f"ftx_{table}"
+                if hook not in hooks:
+                    continue
+                for offered in self._manager.subset_hook_caller(hook, others)():
                     for descriptor in offered:
                         self._add(name, getattr(self, table), kind, descriptor)
         except (Exception, SystemExit) as error:

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import field
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from ftx.descriptors import Options
 from ftx.model.evaluation import Evaluator
-from ftx.uncertainty import Sampling
+from ftx.records import record
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from ftx.model.model import Model
+    from ftx.uncertainty import Sampling
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -35,7 +36,7 @@ class JointLaw(NamedTuple):
     chances: Callable[[Sequence[str], Evaluator], Sequence[Sequence[tuple[Any, Any]]]]
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class Request:
     """The checked arguments of `analyze`. Cut sets and importance are for the last of `times`."""
 
@@ -115,4 +116,4 @@ class Request:
 
     def replace(self, **changes: Any) -> Request:
         """A copy with some fields changed."""
-        return replace(self, **changes)
+        return type(self)(**vars(self) | changes)

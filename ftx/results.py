@@ -4,17 +4,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import field, fields
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ftx.diagnostics import Diagnostic, FtxError, did_you_mean
 from ftx.files import PathLike
+from ftx.records import record
 from ftx.tables import Table
-from ftx.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from ftx.model.model import Model
     from ftx.request import Request
+    from ftx.uncertainty import Uncertainty
 
 SCHEMA = 1
 
@@ -124,7 +125,7 @@ class CutSet(NamedTuple):
         return {"events": list(self.events), **negated, "probability": self.probability, **spread}
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class CutSets:
     """How many cut sets there are, and the most probable of them.
 
@@ -148,7 +149,7 @@ class CutSets:
         return {"count": self.count, "by_order": plain(self.by_order), "listed": plain(self.listed)}
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Result:
     """One target's answer. A part that was not asked for is `None`.
 
@@ -190,7 +191,7 @@ class Result:
 
     def replace(self, **changes: Any) -> Result:
         """A copy with some fields changed."""
-        return replace(self, **changes)
+        return type(self)(**vars(self) | changes)
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON form: one entry of `results`."""
@@ -204,7 +205,7 @@ class Result:
         return Analysis(results=(self,), warnings=self.warnings)._repr_html_()
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Analysis:
     """The results of `analyze`, by position or by target.
 

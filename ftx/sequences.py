@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
@@ -17,8 +17,7 @@ from ftx.quantities import Quantity, combined, holding, quotient, weighted_sum
 from ftx.request import Request
 from ftx.results import Result
 from ftx.tables import Table
-
-Solve = Callable[[Model, Request], Iterable[Result]]
+from ftx.targets import Solve
 
 _SEQUENCES = "probability given the initiating event"
 _JOINT = (
@@ -67,7 +66,8 @@ class Sequences:
             self._results |= {
                 r.target: r for r in self._solve(plant.model, request.replace(targets=tops))
             }
-        wanted = [s for t in request.targets if t not in tops for s in plant.end_states.get(t, [t])]
+        rest = (t for t in request.targets if t not in self._results)
+        wanted = [s for t in rest for s in plant.end_states.get(t, [t])]
         if names := children_first(wanted, lambda name: self._feeding(self._initiator(name))):
             self._solve_sequences(names)
         found = (

@@ -47,7 +47,7 @@ def solve(model: Model, request: Request, solver: str | None = None) -> list[Res
     """One result for each target. This is also how a solver hands a sub-model to another."""
     results = {
         result.target: result
-        for part, asked in by_features(model, request)
+        for part, asked in by_features(model, request, solver)
         for result in _solve(part, asked, solver, asked.targets)
     }
     return [results[target] for target in request.targets]
@@ -59,7 +59,7 @@ def solve_some(
     """As `solve`, for those of the targets that are in `only`. Unless a solver is named, a fallback
     takes each target that proves too large."""
     results: dict[str, Result] = {}
-    for part, asked in by_features(model, request):
+    for part, asked in by_features(model, request, solver):
         if wanted := [target for target in asked.targets if target in only]:
             found = (
                 _solve(part, asked, solver, wanted)
@@ -70,9 +70,12 @@ def solve_some(
     return [results[target] for target in request.targets if target in only]
 
 
-def by_features(model: Model, request: Request) -> Iterator[tuple[Model, Request]]:
+def by_features(
+    model: Model, request: Request, named: str | None
+) -> Iterator[tuple[Model, Request]]:
     """A feature elsewhere in the model must not decide how a target is solved."""
-    solvers = plugins().solvers.values()
+    every = plugins().solvers.values()
+    solvers = (s for s in every if s.priority is not None or s.fallback or s.name == named)
     alike = not request.frequency and all(model.features <= s.features for s in solvers)
     if alike or list(groups := _by_features(model, request.targets)) == [model.features]:
         yield model, request
@@ -112,7 +115,7 @@ def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], t
     if not model.features:
         return {model.features: tuple(targets)}
     under: dict[str, frozenset[str]] = {}
-    if model.couplings() or model.standby.users or model.substitutions:
+    if model.couplings() or "spare" in model.features or model.substitutions:
         for target in targets:
             elements = model.elements_under([target])
             under[target] = frozenset(f for element in elements for f in features_of(element))

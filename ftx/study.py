@@ -2,20 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from ftx.diagnostics import Diagnostic, FtxError, ModelError, did_you_mean
 from ftx.model.elements import Event
-from ftx.model.event_trees import Phase
 from ftx.model.model import Model
-from ftx.model.plant import Plant
-from ftx.model.sampler import with_named_deviates
-from ftx.phases import with_means
 from ftx.request import Request
 from ftx.results import Result
-from ftx.sequences import Sequences, Solve
-from ftx.targets import solve_targets
-from ftx.uncertainty import SAMPLING_METHODS
+from ftx.targets import Solve, solve_targets
+
+if TYPE_CHECKING:
+    from ftx.model.event_trees import Phase
+    from ftx.model.plant import Plant
 
 Tops = str | Event | Iterable[str | Event] | None
 
@@ -31,7 +30,7 @@ class Study:
         default_time: bool,
         solvers: Solve | None = None,
     ) -> None:
-        self._model = with_named_deviates(model) if request.sampling else model
+        self._model = _for_sampling(model) if request.sampling else model
         self._request, self._solver, self._solvers = request, solver, solvers
         self._time_is_assumed = default_time and model.mission_time is None
         self.warnings: list[Diagnostic] = []
@@ -54,7 +53,14 @@ class Study:
         return results
 
     def _results(self, top: Tops) -> Iterator[Result]:
-        alignments = self._model.alignments.values()
+        model = self._model
+        if not model.features & {"event_tree", "alignment"}:
+            names = model.tops if top is None else [model.event(n).name for n in _names(top)]
+            yield from self._solve(model, self._request.replace(targets=_distinct(names)))
+            return
+        from ftx.phases import with_means
+
+        alignments = model.alignments.values()
         if not alignments:
             yield from self._in_phase(None, top)
         for alignment in alignments:
@@ -62,9 +68,12 @@ class Study:
             yield from with_means(alignment, by_phase, self._request, len(alignments) == 1)
 
     def _in_phase(self, phase: Phase | None, top: Tops) -> list[Result]:
+        from ftx.model.plant import Plant
+        from ftx.sequences import Sequences
+
         plant, request = Plant(self._model, phase), self._request
         if request.sampling and plant.sequences:  # what the paths collect is a probability too
-            plant.model = with_named_deviates(plant.model)
+            plant.model = _for_sampling(plant.model)
         times = tuple(time * (phase.time_fraction if phase else 1) for time in request.times)
         sequences = Sequences(
             plant, request.replace(targets=_targets(plant, top), times=times), self._solve
@@ -91,6 +100,8 @@ class Study:
         sampling, found = self._request.sampling, result.uncertainty or result.frequency_uncertainty
         if sampling is None or found is None:
             return result
+        from ftx.uncertainty import SAMPLING_METHODS
+
         if found.outside:
             self.warnings.append(
                 Diagnostic(
@@ -110,14 +121,24 @@ class Study:
         return result.replace(conventions={**result.conventions, "uncertainty": note})
 
 
+def _for_sampling(model: Model) -> Model:
+    from ftx.model.sampler import with_named_deviates
+
+    return with_named_deviates(model)
+
+
 def _targets(plant: Plant, top: Tops) -> tuple[str, ...]:
     if top is None:
-        names = [*plant.tops, *plant.sequences, *plant.end_states]
-    else:
-        given = [top] if isinstance(top, str | Event) else top
-        names = [
-            name for t in given for name in _meant_by(plant, t if isinstance(t, str) else t.name)
-        ]
+        return _distinct([*plant.tops, *plant.sequences, *plant.end_states])
+    return _distinct([name for given in _names(top) for name in _meant_by(plant, given)])
+
+
+def _names(top: str | Event | Iterable[str | Event]) -> list[str]:
+    given = [top] if isinstance(top, str | Event) else top
+    return [t if isinstance(t, str) else t.name for t in given]
+
+
+def _distinct(names: Sequence[str]) -> tuple[str, ...]:
     if not names:
         raise FtxError(
             "there is nothing to analyse: the model has no top; name an event with --top"

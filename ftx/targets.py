@@ -2,18 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 
 from ftx.contract import checked_review
-from ftx.initiators import by_initiator, initiators_under
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Point, Result
-from ftx.sequences import Solve
 from ftx.solving import solve_some
 from ftx.tracing import is_traced
+
+Solve = Callable[[Model, Request], Iterable[Result]]
 
 
 def solve_targets(
@@ -25,14 +25,16 @@ def solve_targets(
 ) -> Iterator[Result]:
     """With `only`, just those results of the request. `solve` takes the place of the solvers."""
     named = plugins().solver(solver).features if solver else frozenset()
-    starts = {
-        t: [] if "demand" in named else initiators_under(model, t, request) for t in request.targets
-    }
-    plain = request.replace(targets=tuple(t for t in request.targets if not starts[t]))
+    starts = {}
+    if "demand" in model.features and "demand" not in named:
+        from ftx.initiators import by_initiator, initiators_under
+
+        starts = {t: initiators_under(model, t, request) for t in request.targets}
+    plain = request.replace(targets=tuple(t for t in request.targets if not starts.get(t)))
     wanted = set(request.targets if only is None else only)
     results = iter(solve(model, plain)) if solve else _reviewed(solver, model, plain, wanted)
-    for target, events in starts.items():
-        if target in wanted and events:
+    for target in dict.fromkeys(request.targets):
+        if target in wanted and (events := starts.get(target)):
             alone = request.replace(targets=(target,))
             yield by_initiator(model, alone, events, solve or partial(_reviewed, solver))
         elif target in wanted:

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ftx.records import record
 
 if TYPE_CHECKING:
     from ftx.model.evaluation import Evaluator
@@ -27,7 +29,7 @@ class Bin(NamedTuple):
     samples: int
 
 
-@dataclass(frozen=True, kw_only=True)
+@record(kw_only=True)
 class Uncertainty:
     """The distribution of a result. `drivers` has the inputs that correlate most with its rank.
     `outside` is how many samples had an input that was set back within its range."""

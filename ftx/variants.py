@@ -89,7 +89,7 @@ class Variants:
     ) -> Iterator[tuple[str, Sequence[Result] | None]]:
         """The targets whose solver has no `sweep` come first, so that one can stop there."""
         plans = []
-        for part, asked in by_features(unset, request):
+        for part, asked in by_features(unset, request, solver):
             first = self.at(part, 0)
             if may_fall_back and not solver and fallback_for(first, asked):
                 asked = asked.replace(has_fallback=True)

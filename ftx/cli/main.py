@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import importlib
 import io
 import os
@@ -109,9 +108,8 @@ def group() -> None:
 
 
 def main(arguments: Sequence[str] | None = None) -> NoReturn:
-    """The entry point of the installed command."""
+    """Run a command, and exit."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     sys.set_int_max_str_digits(0)  # a count of cut sets can have more than 4,300 digits
-    gc.set_threshold(200_000, 50, 50)  # a model is many objects with no cycles
     group.main(arguments, prog_name="ftx")

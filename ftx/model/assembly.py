@@ -6,50 +6,35 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
-from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
-from ftx.model.dynamic_elements import Mutex, RateRule, Restriction, SequenceEnforcer
-from ftx.model.elements import (
-    BasicEvent,
-    Container,
-    Element,
-    Event,
-    Gate,
-    HouseEvent,
-    Parameter,
-)
-from ftx.model.event_trees import Alignment, EventTree, Rule
+from ftx.model.couplings import Coupling
+from ftx.model.elements import BasicEvent, Container, Element, Event, Gate, Parameter
 from ftx.model.expressions import ParameterReference
 from ftx.model.formulas import Reference
-from ftx.model.plant_elements import (
-    Consequence,
-    ConsequenceGroup,
-    InitiatingEvent,
-    InitiatingEventGroup,
-    Substitution,
-)
 from ftx.model.terms import leaves, substitute
 
-_TABLES: dict[type[Element], str] = {
-    Container: "containers",
-    Gate: "gates",
-    BasicEvent: "basic_events",
-    HouseEvent: "house_events",
-    Parameter: "parameters",
-    CcfGroup: "ccf_groups",
-    ExclusiveGroup: "exclusive_groups",
-    Dependency: "dependencies",
-    SequenceEnforcer: "sequence_enforcers",
-    Mutex: "mutexes",
-    RateRule: "rate_rules",
-    EventTree: "event_trees",
-    InitiatingEvent: "initiating_events",
-    InitiatingEventGroup: "initiating_event_groups",
-    Rule: "rules",
-    Consequence: "consequences",
-    ConsequenceGroup: "consequence_groups",
-    Alignment: "alignments",
-    Substitution: "substitutions",
+# By each element's `kind`, so that a plain tree need not import the classes of the others.
+_TABLES = {
+    "container": "containers",
+    "gate": "gates",
+    "basic event": "basic_events",
+    "house event": "house_events",
+    "parameter": "parameters",
+    "CCF group": "ccf_groups",
+    "exclusive group": "exclusive_groups",
+    "dependency": "dependencies",
+    "sequence enforcer": "sequence_enforcers",
+    "mutex": "mutexes",
+    "rate rule": "rate_rules",
+    "event tree": "event_trees",
+    "initiating event": "initiating_events",
+    "initiating event group": "initiating_event_groups",
+    "rule": "rules",
+    "consequence": "consequences",
+    "consequence group": "consequence_groups",
+    "alignment": "alignments",
+    "substitution": "substitutions",
 }
+_ACTING = {"dependency", "rate rule", "sequence enforcer", "mutex", "substitution"}
 
 AnyReference = Reference | ParameterReference
 
@@ -74,7 +59,9 @@ class Assembly:
 
     def __init__(self, elements: Iterable[Element]) -> None:
         self.errors: list[Diagnostic] = []
-        self.references: list[tuple[Element, list[AnyReference]]] = []
+        self.references: list[tuple[Element, list[AnyReference]]] = []  # of all but gates
+        self.intricate: list[Element] = []  # all but gates, and events that are one number
+        self.connectives: set[str] = set()  # of the gates
         self.inputs: dict[str, tuple[str, ...]] = {}  # of each gate
         self.uses: dict[str, tuple[str, ...]] = {}  # of each parameter
         self.acting_on: dict[str, list[Coupling]] = {}  # each event
@@ -85,18 +72,38 @@ class Assembly:
         for element in queue:  # grows as references bring their definitions
             if id(element) not in seen:
                 seen.add(id(element))
-                queue += self._add(element)
+                if not self._add_plain(element):
+                    queue += self._add(element)
         for group in self._tables["ccf_groups"].values():
             for name in group.affects:
                 if name not in self._tables["events"]:
                     self._add(BasicEvent(name, container=group.container, source=group.source))
-        for path in dict.fromkeys(element.container for element in queue):
+        for path in dict.fromkeys([element.container for element in queue]):
             for depth, name in enumerate(path):
                 if path[: depth + 1] not in self._tables["containers"]:
                     self._add(Container(name, container=path[:depth]))
 
+    def _add_plain(self, element: Element) -> bool:
+        """The short way, which nearly every element of a large model can take."""
+        tables = self._tables
+        if type(element) is Gate:
+            if element._carries_definitions or element.name in tables["events"]:
+                return False
+            tables["gates"][element.name] = tables["events"][element.name] = element
+            self.inputs[element.name] = element._inputs
+            self.connectives.update(element._connectives)
+        elif type(element) is BasicEvent and element._is_plain():
+            if element.name in tables["events"]:
+                return False
+            tables["basic_events"][element.name] = tables["events"][element.name] = element
+        else:
+            return False
+        self._all["event", element.name] = element
+        return True
+
     def _add(self, element: Element) -> list[Element]:
-        table = _TABLES.get(type(element))
+        """Gives the definitions that its references carried."""
+        table = _TABLES.get(element.kind) if isinstance(element, Element) else None
         if table is None:
             raise ModelError(
                 f"a model is made of gates, events and parameters, not {element!r}; "
@@ -128,11 +135,15 @@ class Assembly:
         if isinstance(element, Coupling):
             for name in element.affects:
                 self.acting_on.setdefault(name, []).append(element)
+        if isinstance(element, Gate):
+            self.inputs[element.name] = element._inputs
+            self.connectives.update(element._connectives)
+            return carried
+        self.intricate.append(element)
         if references:
             self.references.append((element, references))
-        if isinstance(element, Gate | Parameter):
-            names = tuple(dict.fromkeys([reference.name for reference in references]))
-            (self.inputs if isinstance(element, Gate) else self.uses)[element.name] = names
+        if isinstance(element, Parameter):
+            self.uses[element.name] = tuple(dict.fromkeys([use.name for use in references]))
         return carried
 
     def tables(self) -> dict[str, dict[Any, Any]]:
@@ -146,13 +157,9 @@ class Assembly:
         return {**self._all, **{key_of(element): element for element in elements}}.values()
 
     def unused_gates(self) -> tuple[str, ...]:
-        used = {name for names in self.inputs.values() for name in names}
+        used = set[str]().union(*self.inputs.values())
         unused = tuple(name for name in self.inputs if name not in used)
-        acting = (
-            uses
-            for owner, uses in self.references
-            if isinstance(owner, Dependency | RateRule | Restriction | Substitution)
-        )
+        acting = (uses for owner, uses in self.references if owner.kind in _ACTING)
         # A gate that is only there to act on others is no top.
         triggers = {use.name for uses in acting for use in uses if isinstance(use, Reference)}
         triggers.difference_update(

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import ClassVar, Unpack
 
 from ftx.diagnostics import ModelError, did_you_mean
 from ftx.model.elements import Details, Element, Event
 from ftx.model.expressions import Expression, ExpressionLike, Operation, as_expression
 from ftx.model.formulas import Reference, as_formula
+from ftx.records import record
 
 CCF_MODELS = {
     "beta": "beta factor",
@@ -48,7 +48,7 @@ class Coupling(Element):
         raise NotImplementedError
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class CcfGroup(Coupling):
     """Like components that can fail from a common cause.
 
@@ -119,7 +119,7 @@ class CcfGroup(Coupling):
         return {k: Operation("div", (w, math.comb(m - 1, k - 1))) for k, w in enumerate(weights, 1)}
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class ExclusiveGroup(Coupling):
     """Basic events of which at most one occurs, such as a valve's failure modes."""
 
@@ -138,7 +138,7 @@ class ExclusiveGroup(Coupling):
         return tuple(member.name for member in self.members)
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Dependency(Coupling):
     """When `trigger` fails, it fails all of `dependents`, with one chance for them all."""
 

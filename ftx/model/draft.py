@@ -15,10 +15,8 @@ from ftx.model.elements import (
     Parameter,
     as_attributes,
 )
-from ftx.model.event_trees import EventPath, EventTree, Rule
 from ftx.model.expressions import TIME
 from ftx.model.model import Model, Settings
-from ftx.model.overlays import overlaid
 
 
 class Draft:
@@ -49,6 +47,8 @@ class Draft:
 
     def stand_in(self, kind: type[Element], name: str) -> None:
         """Take the place of a definition that had a fault, so that its users are not blamed too."""
+        from ftx.model.event_trees import EventPath, EventTree, Rule
+
         if issubclass(kind, Event):
             self.add(BasicEvent(name))
         elif kind is Parameter:
@@ -108,6 +108,8 @@ class Draft:
         warnings = list(self.warnings)
         elements = list(self.elements)
         if self._overlays:
+            from ftx.model.overlays import overlaid
+
             elements = overlaid(elements, self._overlays, self.errors, warnings)
         defined = set(map(key_of, elements)) if self._assumed else set()
         for element, warning in self._assumed:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import ClassVar, Unpack
 
 from ftx.diagnostics import ModelError
@@ -10,9 +9,10 @@ from ftx.model.couplings import Coupling, Events, as_references
 from ftx.model.elements import Details
 from ftx.model.expressions import Expression, ExpressionLike, as_expression
 from ftx.model.formulas import Formula, FormulaLike, Reference, as_formula
+from ftx.records import record
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Restriction(Coupling):
     """Forbids some failures among its `members`, which may be events or gates."""
 
@@ -42,7 +42,7 @@ class Mutex(Restriction):
     kind: ClassVar[str] = "mutex"
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class RateRule(Coupling):
     """While `condition` holds, the failure rate of each of `events` is set to `rate`, or is
     multiplied by `factor`. An event's rules apply in the order of their definition."""

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, fields
-from typing import Any, ClassVar, NamedTuple, Self, TypedDict, Unpack
+from dataclasses import field, fields
+from functools import cache
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self, TypedDict, Unpack
 
 from ftx.diagnostics import Diagnostic, ModelError, Source
 from ftx.model.expressions import (
@@ -14,7 +15,9 @@ from ftx.model.expressions import (
     ParameterReference,
     as_expression,
 )
-from ftx.model.formulas import Formula, FormulaLike, Logical, Reference, as_formula
+from ftx.model.formulas import Connective, Formula, FormulaLike, Logical, Reference, as_formula
+from ftx.model.terms import leaves, subterms
+from ftx.records import record
 
 
 class Attribute(NamedTuple):
@@ -44,7 +47,7 @@ class Details(TypedDict, total=False):
     source: Source | None
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False)
+@record(init=False, eq=False, repr=False)
 class Element:
     """A named part of a model.
 
@@ -66,10 +69,13 @@ class Element:
         if not isinstance(name, str) or not name:
             message = f"a {self.kind} needs a name, not {name!r}"
             raise ModelError(Diagnostic(message, details.get("source")))
-        if unknown := details.keys() - Details.__optional_keys__:
+        if not Details.__optional_keys__.issuperset(details):
+            unknown = details.keys() - Details.__optional_keys__
             raise TypeError(f"{type(self).__name__}() takes no argument {min(unknown)!r}")
         values = self.__dict__
-        values.update(details, name=name, **own)
+        values["name"] = name
+        values |= details
+        values |= own
         if "attributes" in details:
             values["attributes"] = as_attributes(details["attributes"])
         if "container" in details:
@@ -77,7 +83,12 @@ class Element:
             values["container"] = (path,) if isinstance(path, str) else tuple(path)
 
     def _content(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.compare}
+        return {name: getattr(self, name) for name in self._compared()}
+
+    @classmethod
+    @cache
+    def _compared(cls) -> list[str]:
+        return [f.name for f in fields(cls) if f.compare]
 
     def terms(self) -> list[Any]:
         """The formulas and expressions that the element holds."""
@@ -119,7 +130,7 @@ class Event(Element, Logical):
         return Reference(self.name, self.source, self)
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class BasicEvent(Event):
     """A failure that is not developed further.
 
@@ -148,13 +159,17 @@ class BasicEvent(Event):
         dormancy: ExpressionLike | None = None,
         **details: Unpack[Details],
     ) -> None:
-        data = {
-            "probability": probability,
-            "frequency": frequency,
-            "mttr": mttr,
-            "dormancy": dormancy,
-        }
-        self._fill(name, details, **{k: as_expression(v) for k, v in data.items() if v is not None})
+        self._fill(name, details)
+        data = probability, frequency, mttr, dormancy
+        for key, datum in zip(self._term_fields, data, strict=True):
+            if datum is not None:
+                self.__dict__[key] = as_expression(datum)
+
+    def _is_plain(self) -> bool:
+        """Whether its only datum is a valid number, as is so for most."""
+        value = self.probability
+        alone = self.frequency is None and self.mttr is None and self.dormancy is None
+        return alone and type(value) is float and 0 <= value <= 1
 
     @property
     def is_demand(self) -> bool:
@@ -162,7 +177,7 @@ class BasicEvent(Event):
         return self.probability is None and self.frequency is not None
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class HouseEvent(Event):
     """A switch in the logic: true or false for a whole analysis."""
 
@@ -175,16 +190,37 @@ class HouseEvent(Event):
         self._fill(name, details, state=bool(state))
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Gate(Event):
     """An event defined by a formula over other events."""
 
     kind: ClassVar[str] = "gate"
     _term_fields = ("formula",)
     formula: Formula | Reference
+    if TYPE_CHECKING:
+        # No fields: they are found once, as a gate goes into many models.
+        _inputs: ClassVar[tuple[str, ...]]
+        _connectives: ClassVar[tuple[Connective, ...]]
+        _carries_definitions: ClassVar[bool]
 
     def __init__(self, name: str, formula: FormulaLike, **details: Unpack[Details]) -> None:
-        self._fill(name, details, formula=as_formula(formula))
+        formula = as_formula(formula)
+        inputs: dict[str, None] = {}
+        connectives: dict[Connective, None] = {}
+        carries = False
+        for term in subterms(formula):
+            connectives[term.connective] = None
+        for use in leaves(formula):
+            inputs[use.name] = None
+            carries |= use._definition is not None
+        self._fill(
+            name,
+            details,
+            formula=formula,
+            _inputs=tuple(inputs),
+            _connectives=tuple(connectives),
+            _carries_definitions=carries,
+        )
 
     def _repr_svg_(self) -> str | None:
         from ftx.display import as_diagram
@@ -192,7 +228,7 @@ class Gate(Event):
         return as_diagram(self)
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Parameter(Element, Numeric):
     """A named value that expressions share. The `unit` is kept and checked, never converted."""
 

@@ -69,7 +69,9 @@ class Evaluator:
         pairs, errors = {}, []
         for name in events:
             event = self.model.basic_events[name]
-            if fault := self.event_fault(event):
+            if event._is_plain():
+                pairs[name] = self._pair(event.probability)  # type: ignore[arg-type]
+            elif fault := self.event_fault(event):
                 errors.append(Diagnostic(fault, event.source))
             elif (probability := self._probability(event)) is not None:  # a demand is left out
                 pairs[name] = self._pair(probability)

@@ -4,18 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from typing import Any, ClassVar, Self, TypeVar, Unpack
 
 from ftx.diagnostics import Diagnostic, ModelError, Source, did_you_mean
 from ftx.model.elements import Details, Element
 from ftx.model.instructions import Instruction, Instructions, as_instructions, mapped, terms_of
+from ftx.records import record
 
 E = TypeVar("E", bound=Element)
 States = tuple[tuple[str, str], ...]
 
 
-@dataclass(frozen=True, init=False)
+@record(init=False)
 class EventPath:
     """A place in an event tree, named by the state of each functional event on the way to it.
 
@@ -108,7 +109,7 @@ class Scripted(Element):
         return self.replace(**changes)
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Rule(Scripted):
     """Instructions with a name, for `ApplyRule`."""
 
@@ -140,7 +141,7 @@ class FunctionalEvent(Element):
         self._fill(name, details)
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Branch(Scripted):
     """A part of an event tree that several paths lead to."""
 
@@ -154,7 +155,7 @@ class Branch(Scripted):
         )
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class EventTree(Scripted):
     """Where `functional_events` or `sequences` are not given, they are those that the paths
     name."""
@@ -209,7 +210,7 @@ class EventTree(Scripted):
         )
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Phase(Scripted):
     """A configuration that the plant is in for a fraction of the mission."""
 
@@ -238,7 +239,7 @@ class Phase(Scripted):
         )
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Alignment(Scripted):
     """The phases of a mission."""
 

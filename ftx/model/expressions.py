@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from numbers import Integral, Real
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ftx.diagnostics import ModelError, Source, did_you_mean
 from ftx.model.operators import OPERATORS
 from ftx.model.terms import Term
+from ftx.records import fill, record
 
 if TYPE_CHECKING:
     from ftx.model.elements import Parameter
@@ -61,7 +62,7 @@ class Numeric:
 ExpressionLike: TypeAlias = Numeric | float | str
 
 
-@dataclass(frozen=True, slots=True)
+@record(init=False, slots=True)
 class ParameterReference(Numeric):
     """A use of a parameter, by name. `unit` is the unit that the user expects it to have."""
 
@@ -70,6 +71,18 @@ class ParameterReference(Numeric):
     source: Source | None = field(default=None, compare=False, repr=False)
     _definition: Parameter | None = field(default=None, compare=False, repr=False)
 
+    def __init__(
+        self,
+        name: str,
+        unit: str | None = None,
+        source: Source | None = None,
+        _definition: Parameter | None = None,
+    ) -> None:
+        fill(self, "name", name)
+        fill(self, "unit", unit)
+        fill(self, "source", source)
+        fill(self, "_definition", _definition)
+
     def _operand(self) -> ParameterReference:
         return self
 
@@ -77,7 +90,7 @@ class ParameterReference(Numeric):
         return self.name
 
 
-@dataclass(frozen=True, slots=True, init=False, eq=False, repr=False)
+@record(slots=True, init=False, eq=False, repr=False)
 class Operation(Term, Numeric):
     """An operator, a lifetime law or a random deviate, applied to expressions.
 
@@ -96,14 +109,14 @@ class Operation(Term, Numeric):
         unit: str | None = None,
         subject: tuple[str, ...] | None = None,
     ) -> None:
-        object.__setattr__(self, "subject", subject)
+        fill(self, "subject", subject)
         if len(subject or ()) != {"initiated_by": 1, "in_state": 2}.get(operator, 0):
             raise ModelError(
                 "initiated_by takes one name, in_state takes two, and others take none"
             )
-        object.__setattr__(self, "operator", operator)
-        object.__setattr__(self, "arguments", tuple(map(as_expression, arguments)))
-        object.__setattr__(self, "unit", unit)
+        fill(self, "operator", operator)
+        fill(self, "arguments", tuple(map(as_expression, arguments)))
+        fill(self, "unit", unit)
         if operator not in OPERATORS:
             raise ModelError(f"unknown operator {operator!r}{did_you_mean(operator, OPERATORS)}")
         if unit is not None and operator != "time":
@@ -128,6 +141,8 @@ Expression: TypeAlias = Operation | ParameterReference | float
 
 def as_expression(value: ExpressionLike) -> Expression:
     """Turn a number, a parameter or a parameter's name into what an expression holds."""
+    if type(value) is float and math.isfinite(value):
+        return value
     if isinstance(value, Numeric):
         return value._operand()
     if isinstance(value, str):

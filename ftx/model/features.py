@@ -5,9 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 from ftx.model.elements import BasicEvent, Element, Gate
-from ftx.model.event_trees import Scripted
-from ftx.model.formulas import Connective, Formula
-from ftx.model.plant_elements import Substitution
+from ftx.model.formulas import Formula
 from ftx.model.terms import subterms
 
 FEATURES: dict[str, str] = {
@@ -41,6 +39,8 @@ RAM_FEATURES = frozenset({"alarm", "priority", "vote", "demand"})
 DYNAMIC_FEATURES = frozenset({"pand", "spare", "restriction", "rate_rule"})
 """What makes a tree dynamic: the order or the timing of failures matters."""
 
+PLANT_FEATURES = frozenset({"event_tree", "alignment", "substitution", "exchange"})
+
 _OF_CONNECTIVE: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(["not", "xor", "iff", "nand", "nor", "imply"], ("negation",)),
     **{name: (name,) for name in ("atleast", "inhibit", "alarm", "priority", "vote")},
@@ -51,21 +51,21 @@ _OF_CONNECTIVE: dict[str, tuple[str, ...]] = {
 }
 
 
-def features_of_connective(connective: Connective) -> tuple[str, ...]:
+def features_of_connective(connective: str) -> tuple[str, ...]:
     return _OF_CONNECTIVE.get(connective, ())
 
 
 def features_of(element: Element) -> Iterator[str]:
     """The features that one element brings to its model."""
     if isinstance(element, Gate):
-        for formula in subterms(element.formula):
-            yield from features_of_connective(formula.connective)
-    elif isinstance(element, BasicEvent) and element.is_demand:
-        yield "demand"
+        for connective in element._connectives:
+            yield from features_of_connective(connective)
+    elif isinstance(element, BasicEvent):
+        if element.is_demand:
+            yield "demand"
     elif feature := getattr(element, "feature", None):
         yield feature
-    if isinstance(element, Scripted | Substitution):
-        for formula in (term for root in element.terms() for term in subterms(root)):
-            yield from (
-                features_of_connective(formula.connective) if isinstance(formula, Formula) else ()
-            )
+        for root in element.terms() if feature in PLANT_FEATURES else ():
+            for term in subterms(root):
+                if isinstance(term, Formula):
+                    yield from features_of_connective(term.connective)

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import field
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from ftx.diagnostics import ModelError, Source, did_you_mean
 from ftx.model.terms import Term
+from ftx.records import fill, record
 
 if TYPE_CHECKING:
     from ftx.model.elements import Event
@@ -43,6 +44,7 @@ class Connective(StrEnum):
     SPARE = "spare"  # a primary, then the spares that take over in turn
 
 
+_CONNECTIVES: dict[str, Connective] = {connective: connective for connective in Connective}
 _FIXED_ARITY = {
     **dict.fromkeys(["true", "false"], 0),
     **dict.fromkeys(["not", "vote"], 1),
@@ -88,7 +90,7 @@ class Logical:
 FormulaLike: TypeAlias = Logical | str | bool
 
 
-@dataclass(frozen=True, slots=True)
+@record(init=False, slots=True)
 class Reference(Logical):
     """A use of a gate, a basic event or a house event, by name."""
 
@@ -97,6 +99,13 @@ class Reference(Logical):
     # Lets `Model(top)` find everything under `top`. A model's own references carry none.
     _definition: Event | None = field(default=None, compare=False, repr=False)
 
+    def __init__(
+        self, name: str, source: Source | None = None, _definition: Event | None = None
+    ) -> None:
+        fill(self, "name", name)
+        fill(self, "source", source)
+        fill(self, "_definition", _definition)
+
     def _argument(self) -> Reference:
         return self
 
@@ -104,7 +113,7 @@ class Reference(Logical):
         return self.name
 
 
-@dataclass(frozen=True, slots=True, init=False, eq=False, repr=False)
+@record(slots=True, init=False, eq=False, repr=False)
 class Formula(Term, Logical):
     """A connective over references and nested formulas.
 
@@ -123,15 +132,14 @@ class Formula(Term, Logical):
         minimum: int | None = None,
         maximum: int | None = None,
     ) -> None:
-        try:
-            connective = Connective(connective)
-        except ValueError:
+        if not isinstance(connective, str) or connective not in _CONNECTIVES:
             hint = did_you_mean(str(connective), [c.value for c in Connective])
-            raise ModelError(f"unknown connective {connective!r}{hint}") from None
-        object.__setattr__(self, "connective", connective)
-        object.__setattr__(self, "arguments", tuple(map(as_formula, arguments)))
-        object.__setattr__(self, "minimum", minimum)
-        object.__setattr__(self, "maximum", maximum)
+            raise ModelError(f"unknown connective {connective!r}{hint}")
+        held = [a if type(a) is Reference else as_formula(a) for a in arguments]
+        fill(self, "connective", _CONNECTIVES[connective])
+        fill(self, "arguments", tuple(held))
+        fill(self, "minimum", minimum)
+        fill(self, "maximum", maximum)
         if fault := self._fault():
             raise ModelError(f"'{connective}' {fault}")
 
@@ -142,18 +150,18 @@ class Formula(Term, Logical):
             return "needs at least one argument"
         if wanted is not None and count != wanted:
             return f"takes {wanted} argument{'s' * (wanted != 1)}, not {count}"
-        if self.connective is Connective.ATLEAST:
+        if self.connective == "atleast":
             if type(low) is not int or not 0 <= low <= count:
                 return f"of {count} arguments needs a minimum from 0 to {count}, not {low}"
             return None if high is None else "takes no maximum; use 'cardinality'"
-        if self.connective is Connective.CARDINALITY:
+        if self.connective == "cardinality":
             if type(low) is int and type(high) is int and 0 <= low <= min(high, count):
                 return None
             return (
                 f"of {count} arguments needs a minimum from 0 to {count} and a maximum "
                 f"no smaller, not {low} and {high}"
             )
-        if self.connective is Connective.VOTE:
+        if self.connective == "vote":
             if type(low) is int and type(high) is int and 1 <= low <= high:
                 return None
             return f"needs whole numbers k and n with 1 <= k <= n, not {low} and {high}"

@@ -3,19 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any, ClassVar
 
 from ftx.diagnostics import ModelError
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent, Parameter
 from ftx.model.expressions import ParameterReference, as_expression
 from ftx.model.formulas import Reference, as_formula
+from ftx.records import record
 
 DEEPEST_IF = 50
 DIRECTIONS = ("forward", "backward", "both")
 
 
-@dataclass(frozen=True)
+@record()
 class Instruction:
     """One step of a walk through an event tree."""
 
@@ -27,7 +28,7 @@ class Instruction:
             object.__setattr__(self, name, convert(getattr(self, name)))
 
 
-@dataclass(frozen=True)
+@record()
 class CollectFormula(Instruction):
     """The sequence needs this formula to hold."""
 
@@ -35,7 +36,7 @@ class CollectFormula(Instruction):
     formula: Any
 
 
-@dataclass(frozen=True)
+@record()
 class CollectExpression(Instruction):
     """The sequence's probability is multiplied by this."""
 
@@ -43,7 +44,7 @@ class CollectExpression(Instruction):
     expression: Any
 
 
-@dataclass(frozen=True)
+@record()
 class Set(Instruction):
     """Gives `target` another definition in what is collected later ("forward"), in what has been
     collected ("backward"), or in "both"."""
@@ -97,7 +98,7 @@ class SetParameter(Set):
     _terms: ClassVar = {"target": as_expression, "value": as_expression}
 
 
-@dataclass(frozen=True)
+@record()
 class If(Instruction):
     """The condition is an expression, in which `initiated_by` and `in_state` test the path."""
 
@@ -116,14 +117,14 @@ class If(Instruction):
             raise ModelError(f"conditions are nested more than {DEEPEST_IF} deep; use a rule")
 
 
-@dataclass(frozen=True)
+@record()
 class ApplyRule(Instruction):
     """Runs the instructions of the `Rule` of this name."""
 
     rule: str
 
 
-@dataclass(frozen=True)
+@record()
 class Link(Instruction):
     """In a sequence's own instructions: the walk goes on in the event tree of this name."""
 

@@ -13,7 +13,6 @@ from ftx.files import Origin
 from ftx.model import validation
 from ftx.model.assembly import Assembly, key_of
 from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
-from ftx.model.dynamic_elements import Mutex, RateRule, SequenceEnforcer
 from ftx.model.elements import (
     Attribute,
     AttributesLike,
@@ -26,24 +25,25 @@ from ftx.model.elements import (
     Parameter,
     as_attributes,
 )
-from ftx.model.event_trees import Alignment, EventTree, Rule
 from ftx.model.expressions import ParameterReference
-from ftx.model.features import features_of
+from ftx.model.features import features_of, features_of_connective
 from ftx.model.formulas import Reference
-from ftx.model.overrides import overridden
-from ftx.model.plant_elements import (
-    Consequence,
-    ConsequenceGroup,
-    InitiatingEvent,
-    InitiatingEventGroup,
-    Substitution,
-)
-from ftx.model.standby import Standby
 from ftx.model.terms import leaves, subterms
 from ftx.model.walk import children_first
 
 if TYPE_CHECKING:
     import networkx
+
+    from ftx.model.dynamic_elements import Mutex, RateRule, SequenceEnforcer
+    from ftx.model.event_trees import Alignment, EventTree, Rule
+    from ftx.model.plant_elements import (
+        Consequence,
+        ConsequenceGroup,
+        InitiatingEvent,
+        InitiatingEventGroup,
+        Substitution,
+    )
+    from ftx.model.standby import Standby
 
 DEFAULT_TIME = 8760.0  # the hours in a year
 
@@ -170,7 +170,8 @@ class Model:
     def bottom_up(self, tops: Iterable[str] | None = None) -> list[Event]:
         """The given events and all under them, each after its inputs. By default, all events."""
         roots = self.events if tops is None else [self.event(name).name for name in tops]
-        return [self.events[name] for name in children_first(roots, self.inputs)]
+        inputs = self._parts.inputs.get
+        return [self.events[name] for name in children_first(roots, lambda n: inputs(n, ()))]
 
     def couplings(self) -> list[Coupling]:
         """The groups, dependencies, restrictions and rate rules."""
@@ -187,6 +188,8 @@ class Model:
     @cached_property
     def standby(self) -> Standby:
         """The spare modules."""
+        from ftx.model.standby import Standby
+
         return Standby(self)
 
     def group_of(self, name: str) -> CcfGroup | ExclusiveGroup | None:
@@ -200,7 +203,7 @@ class Model:
         named = (use.name for rule in rules for term in rule.terms() for use in leaves(term))
         events = self.bottom_up([*tops, *named])
         couplings: dict[int, Coupling] = {}
-        if self._parts.acting_on or self.standby.users:
+        if self._parts.acting_on or "spare" in self.features:
             # A restriction on a gate holds back every event under it.
             held: dict[str, list[Coupling]] = {}
             for restriction in (*self.sequence_enforcers.values(), *self.mutexes.values()):
@@ -237,10 +240,19 @@ class Model:
 
     def depends_on_time(self, tops: Iterable[str]) -> bool:
         """Whether the mission time enters the data under these events."""
-        data = (t for e in self.elements_under(tops) if not isinstance(e, Gate) for t in e.terms())
-        return any(
-            getattr(term, "operator", None) == "time" for root in data for term in subterms(root)
-        )
+        names = [self.event(name).name for name in tops]
+        return bool(self._timed) and any(id(e) in self._timed for e in self.elements_under(names))
+
+    @cached_property
+    def _timed(self) -> set[int]:
+        """The identities of the elements whose own data use the time."""
+        return {
+            id(element)
+            for element in self._parts.intricate
+            for root in element.terms()
+            for term in subterms(root)
+            if getattr(term, "operator", None) == "time"
+        }
 
     @property
     def default_time(self) -> float:
@@ -256,7 +268,8 @@ class Model:
     @cached_property
     def features(self) -> frozenset[str]:
         """What a solver or a format must understand to take this model."""
-        return frozenset(f for element in self.elements() for f in features_of(element))
+        of_gates = map(features_of_connective, self._parts.connectives)
+        return frozenset[str]().union(*of_gates, *map(features_of, self._parts.intricate))
 
     def replace(self, *elements: Element, **settings: Unpack[Settings]) -> Model:
         """A copy in which these elements are added, or take the place of their namesakes."""
@@ -276,7 +289,7 @@ class Model:
         """The model of these events and what they depend on. With spares, that is all of it."""
         tops = list(tops)
         elements = self.elements_under(tops)
-        if any(element.name in self.standby.users for element in elements):
+        if "spare" in self.features and any(e.name in self.standby.users for e in elements):
             return self.replace(tops=tops)  # the gates above a spare decide whether it is dormant
         return self.with_elements(elements, tops=tops)
 
@@ -284,6 +297,8 @@ class Model:
         """A copy with parameters, probabilities or house events overridden, as by `--set`."""
         if not values:
             return self
+        from ftx.model.overrides import overridden
+
         return self.replace(*overridden(self, values), origin=self.origin._after_setting(values))
 
     def to_networkx(self) -> networkx.DiGraph[str]:

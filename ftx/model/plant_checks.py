@@ -160,7 +160,7 @@ def _wrong_targets(model: Model, steps: Iterable[Instruction]) -> Iterator[str]:
                 )
 
 
-def unknown_tests(model: Model) -> Iterator[Diagnostic]:
+def unknown_tests(model: Model, elements: Iterable[Element]) -> Iterator[Diagnostic]:
     """A misspelt test would quietly be false."""
     known: set[tuple[str, ...]] = {
         (name,) for name in (*model.initiating_events, *model.initiating_event_groups)
@@ -168,7 +168,7 @@ def unknown_tests(model: Model) -> Iterator[Diagnostic]:
     for tree in model.event_trees.values():
         for paths in (tree.paths, *(branch.paths for branch in tree.branches)):
             known.update(step for path in paths for step in path.states)
-    for element in model.elements() if model.event_trees else ():
+    for element in elements if model.event_trees else ():
         for term in (term for root in element.terms() for term in subterms(root)):
             if isinstance(term, Operation) and term.subject and term.subject not in known:
                 message = (

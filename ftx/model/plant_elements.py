@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import ClassVar, Unpack
 
 from ftx.diagnostics import ModelError
@@ -11,13 +10,14 @@ from ftx.model.couplings import Events, as_references
 from ftx.model.elements import Details, Element, Event
 from ftx.model.expressions import Expression, ExpressionLike, as_expression
 from ftx.model.formulas import Formula, FormulaLike, Reference, as_formula
+from ftx.records import record
 
 
 def _names(names: Iterable[str] | str) -> tuple[str, ...]:
     return (names,) if isinstance(names, str) else tuple(names)
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class InitiatingEvent(Element):
     """How often it occurs is its `frequency`, or the value of a gate or basic `event`, or the
     frequency of a `consequence` or a `consequence_group`. It may also be left open."""
@@ -56,7 +56,7 @@ class InitiatingEvent(Element):
         )
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class InitiatingEventGroup(Element):
     """Each of its `members`, and of those of its `groups`, starts the `event_tree`."""
 
@@ -80,7 +80,7 @@ class InitiatingEventGroup(Element):
         )
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Consequence(Element):
     """One sequence of one initiating event."""
 
@@ -95,7 +95,7 @@ class Consequence(Element):
         self._fill(name, details, initiating_event=initiating_event, sequence=sequence)
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class ConsequenceGroup(Element):
     """An end state, such as core damage: its `members`, and those of its `groups`."""
 
@@ -115,7 +115,7 @@ class ConsequenceGroup(Element):
         self._fill(name, details, members=_names(members), groups=_names(groups))
 
 
-@dataclass(frozen=True, init=False, eq=False, repr=False, kw_only=True)
+@record(init=False, eq=False, repr=False, kw_only=True)
 class Substitution(Element):
     """Where `hypothesis` holds, `target` is needed too, and the `replaced` events are not.
 

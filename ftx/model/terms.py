@@ -34,7 +34,11 @@ class Term:
         return tuple(rows)
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (type(other) is type(self) and self._rows() == other._rows())
+        if type(other) is not type(self) or self._head() != other._head():
+            return False
+        if _is_flat(self):
+            return self.arguments == other.arguments
+        return self is other or self._rows() == other._rows()
 
     def __hash__(self) -> int:
         return hash(self._rows())
@@ -65,7 +69,18 @@ def _from_rows(kind: type[Term], rows: Sequence[tuple[Any, Any]]) -> Any:
 def subterms(root: object) -> Iterator[Any]:
     """Every term within `root`, children before parents. One that is shared comes once."""
     if not isinstance(root, Term):
-        return
+        return iter(())
+    return iter((root,)) if _is_flat(root) else _nested(root)
+
+
+def _is_flat(term: Term) -> bool:
+    for argument in term.arguments:  # noqa: SIM110  # twice as quick as `all`
+        if isinstance(argument, Term):
+            return False
+    return True
+
+
+def _nested(root: Term) -> Iterator[Any]:
     seen = {id(root)}
     stack = [(root, iter(root.arguments))]
     while stack:
@@ -82,7 +97,9 @@ def leaves(root: object) -> list[Any]:
     """The references and numbers within `root`."""
     if not isinstance(root, Term):
         return [root]
-    return [a for term in subterms(root) for a in term.arguments if not isinstance(a, Term)]
+    if _is_flat(root):
+        return list(root.arguments)
+    return [a for term in _nested(root) for a in term.arguments if not isinstance(a, Term)]
 
 
 def fold(root: object, leaf: Callable[[Any], T], combine: Callable[[Any, list[T]], T]) -> T:
@@ -97,8 +114,10 @@ def fold(root: object, leaf: Callable[[Any], T], combine: Callable[[Any, list[T]
     """
     if not isinstance(root, Term):
         return leaf(root)
+    if _is_flat(root):
+        return combine(root, [leaf(argument) for argument in root.arguments])
     done: dict[int, T] = {}
-    for term in subterms(root):
+    for term in _nested(root):
         values = [done[id(a)] if isinstance(a, Term) else leaf(a) for a in term.arguments]
         done[id(term)] = combine(term, values)
     return done[id(root)]

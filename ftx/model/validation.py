@@ -4,15 +4,16 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from ftx.diagnostics import Diagnostic, did_you_mean
-from ftx.model import coupling_checks, plant_checks, units
-from ftx.model.assembly import Assembly
-from ftx.model.elements import Element
+from ftx.model import coupling_checks, units
+from ftx.model.assembly import AnyReference, Assembly
+from ftx.model.elements import BasicEvent, Element
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import ParameterReference
+from ftx.model.features import PLANT_FEATURES
 from ftx.model.formulas import Connective, Reference
 from ftx.model.terms import leaves, subterms
 from ftx.model.walk import children_first
@@ -32,19 +33,19 @@ def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnos
         *_cycles(parts.inputs, model.gates),
         *_cycles(parts.uses, model.parameters),
         *coupling_checks.structure_faults(model),
-        *model.standby.errors,
-        *plant_checks.faults(model),
-        *(fault for graph in plant_checks.uses(model) for fault in _cycles(*graph)),
-        *_data(model, parts),
-        *units.mismatches(model, parts),
     ]
-    return errors, [
-        *_repeated_arguments(model),
-        *coupling_checks.idle_members(model),
-        *model.standby.warnings,
-        *plant_checks.unknown_tests(model),
-        *units.mixed_time_bases(model, parts),
-    ]
+    warnings = [*_repeated_arguments(model, parts), *coupling_checks.idle_members(model)]
+    if "spare" in model.features:
+        errors += model.standby.errors
+        warnings += model.standby.warnings
+    if model.features & PLANT_FEATURES:
+        from ftx.model import plant_checks
+
+        errors += plant_checks.faults(model)
+        errors += (fault for graph in plant_checks.uses(model) for fault in _cycles(*graph))
+        warnings += plant_checks.unknown_tests(model, parts.intricate)
+    errors += [*_data(model, parts), *units.mismatches(model, parts)]
+    return errors, [*warnings, *units.mixed_time_bases(model, parts)]
 
 
 def _settings(model: Model) -> Iterator[Diagnostic]:
@@ -58,7 +59,11 @@ def _settings(model: Model) -> Iterator[Diagnostic]:
 
 def _undefined(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
     hints: dict[tuple[str, str], str] = {}
-    for element, references in parts.references:
+    users: list[tuple[Element, list[AnyReference]]] = []
+    if missing := set[str]().union(*parts.inputs.values()).difference(parts.tables()["events"]):
+        gates = (gate for gate in model.gates.values() if not missing.isdisjoint(gate._inputs))
+        users += ((gate, leaves(gate.formula)) for gate in gates)
+    for element, references in (*users, *parts.references):
         for reference in references:
             is_event = isinstance(reference, Reference)
             known = model.events if is_event else model.parameters
@@ -75,12 +80,23 @@ def _undefined(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
             )
 
 
+def _is_bottom_up(order: Iterable[str], uses: Mapping[str, Sequence[str]]) -> bool:
+    later = set(uses)
+    for name in order:
+        if not later.isdisjoint(uses.get(name, ())):
+            return False
+        later.discard(name)
+    return True
+
+
 def _cycles(
     uses: Mapping[str, Sequence[str]], elements: Mapping[str, Element]
 ) -> Iterator[Diagnostic]:
-    order = children_first(uses, lambda name: [n for n in uses[name] if n in uses])
-    place = {name: i for i, name in enumerate(order)}
-    if all(place.get(child, -1) < place[name] for name in uses for child in uses[name]):
+    if (
+        _is_bottom_up(uses, uses)
+        or _is_bottom_up(reversed(list(uses)), uses)
+        or _is_bottom_up(children_first(uses, lambda name: uses.get(name, ())), uses)
+    ):
         return
     import networkx
 
@@ -116,9 +132,8 @@ def _data(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
     for name in children_first(parts.uses, lambda name: parts.uses.get(name, ())):
         if name in parts.uses and usable(model.parameters[name].value):
             sound.add(name)
-    for event in model.basic_events.values():
-        value, data = event.probability, event.terms()
-        if not data or (type(value) is float and 0 <= value <= 1 and len(data) == 1):
+    for event in parts.intricate:
+        if not isinstance(event, BasicEvent) or not (data := event.terms()):
             continue
         if all(map(usable, data)) and (fault := evaluator.event_fault(event)):
             yield Diagnostic(fault, event.source)
@@ -134,9 +149,9 @@ def _data(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
             yield Diagnostic(fault, coupling.source)
 
 
-def _repeated_arguments(model: Model) -> Iterator[Diagnostic]:
-    for gate in model.gates.values():
-        for formula in subterms(gate.formula):
+def _repeated_arguments(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
+    for gate in model.gates.values() if parts.connectives & _COUNTING else ():
+        for formula in () if _COUNTING.isdisjoint(gate._connectives) else subterms(gate.formula):
             names = [a.name for a in formula.arguments if isinstance(a, Reference)]
             if formula.connective in _COUNTING and len(set(names)) < len(names):
                 repeated = ", ".join(repr(n) for n, count in Counter(names).items() if count > 1)

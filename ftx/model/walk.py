@@ -22,8 +22,12 @@ def children_first(roots: Iterable[Node], children: Callable[[Node], Iterable[No
         for node in stack[-1]:
             if node not in seen:
                 seen.add(node)
+                below = children(node)
+                if isinstance(below, tuple) and not below:  # most are leaves
+                    order.append(node)
+                    continue
                 path.append(node)
-                stack.append(iter(children(node)))
+                stack.append(iter(below))
                 break
         else:
             stack.pop()

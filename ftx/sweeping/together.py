@@ -8,7 +8,6 @@ around, so whatever reads one outside a solver's `sweep` fails, and the plain pa
 from __future__ import annotations
 
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import dataclass
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -18,6 +17,7 @@ from ftx.model.elements import Element, Parameter
 from ftx.model.expressions import UNSET, ParameterReference
 from ftx.model.model import Model
 from ftx.model.overrides import element_named, field_set, redefined
+from ftx.records import record
 from ftx.request import Request
 from ftx.results import Result
 from ftx.sweeping.inputs import Setting, check_data, constant, is_switch, users
@@ -86,7 +86,7 @@ def solve_together(model: Model, question: Question, run: Run) -> Solved | None:
         return None
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
+@record(eq=False, kw_only=True)
 class _SideBySide(Request):
     """`times` has each time of the first point, then each of the second, and so on."""
 
