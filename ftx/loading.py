@@ -115,6 +115,12 @@ def read_results(paths: Iterable[PathLike], options: Options) -> list[tuple[str,
         assert reader.read_results is not None
         with registry.blame(reader):
             analysis = reader.read_results(group, options)
+        if not (analysis.results or analysis.warnings):
+            raise ModelError(Diagnostic("there are no results in it", group[0].at()))
+        for result in analysis.results:
+            if any((v or 0) < 0 for v in (result.probability, result.frequency, result.mttf)):
+                message = f"the value of {result.target!r} is negative"
+                raise ModelError(Diagnostic(message, group[0].at()))
         warnings = [*analysis.warnings, *(w for file in group for w in file.warnings)]
         name = ", ".join([group[0].name, *(os.path.basename(file.name) for file in group[1:])])
         found.append((name, Analysis(results=analysis.results, warnings=warnings)))

@@ -143,6 +143,11 @@ def test_saphire_values_and_cut_sets(against):
     assert sets.convention == "a cut-off of 0.01"
 
 
+def test_saphire_s_capitals(against):
+    model = ftx.Gate("top", ftx.BasicEvent("pump", 0.1) & ftx.BasicEvent("Valve", 0.1))
+    assert against(model, {"p.FTC": "P, TOP =\nPUMP * VALVE .\n"})[0].agreed
+
+
 def test_a_report_of_our_own_is_no_second_opinion(tmp_path):
     ftx.analyze(TREE, cut_sets=2, importance=True).save(tmp_path / "r.xml")
     check = ftx.crosscheck(TREE, against=tmp_path / "r.xml")

@@ -92,8 +92,8 @@ def test_storm_on_static_trees_and_tiny_probabilities(stormpy, fixtures):
     assert tiny.probability == pytest.approx(3e-18, rel=1e-9, abs=0)
 
 
-def test_storm_without_its_symmetry_reduction(stormpy):
-    """One triad of ftpp_standard, for which the reduction gives 0.004637."""
+def test_storm_where_its_default_settings_are_wrong(stormpy):
+    """One triad of ftpp_standard, for which Storm's default settings give 0.004637."""
     model = galileo(
         "T 2of3 S1 S2 S3; S1 csp P1 P4; S2 csp P2 P4; S3 csp P3 P4; P4 lambda=0.11 dorm=0;"
         + "".join(f"P{i} lambda=0.11 dorm=0;" for i in (1, 2, 3))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 
 from lxml import etree
@@ -39,8 +40,12 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
 
 def _parse(file: ftx.InputFile) -> etree._Element:
     parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
+    declared = re.match(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""", file.head)
+    text = file.text(declared[1] if declared else None, quoted='"[^"<]*"')
+    # The text is decoded, so its declaration no longer applies. Lines keep their numbers.
+    text = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda match: "\n" * match[0].count("\n"), text)
     try:
-        root = etree.fromstring(file.text().lstrip(" \t").encode(), parser)
+        root = etree.fromstring(text.encode(), parser)
     except etree.XMLSyntaxError as error:
         message = f"this is not well-formed XML: {error.msg}"
         raise ftx.ModelError(ftx.Diagnostic(message, file.at(error.lineno or 1))) from None
@@ -53,7 +58,7 @@ def _parse(file: ftx.InputFile) -> etree._Element:
 def _result(run: etree._Element, tool: str) -> ftx.Result:
     conventions = {"digits": _DIGITS, "value": "a frequency, or else a probability"}
     if cutoff := run.get("Trunc"):
-        conventions["cutoff"] = str(ftx.parse_number(cutoff))
+        conventions["cutoff"] = str(ftx.parse_number(cutoff, decimal_comma=True))
     count = run.get("NumCutsets")
     return ftx.Result(
         target=run.get("Gate", ""),
@@ -61,7 +66,7 @@ def _result(run: etree._Element, tool: str) -> ftx.Result:
         exact=False,
         conventions=conventions,
         time=math.nan,
-        probability=ftx.parse_number(run.get("SeqProb")),
+        probability=ftx.parse_number(run.get("SeqProb"), decimal_comma=True),
         cut_sets=ftx.CutSets(count=ftx.parse_integer(count), by_order={}, listed=())
         if count
         else None,

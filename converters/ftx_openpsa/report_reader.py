@@ -64,7 +64,7 @@ def _results(root: Node) -> Iterator[ftx.Result]:
 def _limits(root: Node) -> dict[str, str]:
     limits = {"digits": _DIGITS}
     for key, tag, parse in (
-        ("cutoff", "cut-off", ftx.parse_number),
+        ("cutoff", "cut-off", _finite),
         ("max_order", "product-order", ftx.parse_integer),
     ):
         if (node := root.find(f"information//limits/{tag}")) is not None:
@@ -86,15 +86,19 @@ def _parsed(node: Node, text: str | None, parse: Callable[[str], T]) -> T:
         raise Fault(node, f"<{node.tag!s}>: {error}") from None
 
 
+def _finite(text: str) -> float:
+    return ftx.parse_number(text, decimal_comma=True)
+
+
 def _number(text: str) -> float:
     special = text.strip().lower().lstrip("-") in ("inf", "nan")
-    return float(text) if special else ftx.parse_number(text)
+    return float(text) if special else _finite(text)
 
 
 def _with_value(result: ftx.Result, node: Node, text: str | None) -> ftx.Result:
     if text is None:
         return result
-    return result.replace(probability=_parsed(node, text, ftx.parse_number))
+    return result.replace(probability=_parsed(node, text, _finite))
 
 
 def _event(node: Node) -> str:

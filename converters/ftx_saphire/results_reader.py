@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import ftx
-from ftx_saphire.project import Row, Section, _kind, _sections, _text
+from ftx_saphire.project import Row, Section, _kind, _sections
 from ftx_saphire.sequences import CONSTANTS
 
 _BLANK = ftx.Result(target="", solver="SAPHIRE", exact=False, time=math.nan, probability=None)
@@ -20,7 +20,7 @@ def read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.An
     warnings = []
     for file in files:
         has_values, unsolved = _kind(file.path) == "FTA", 0
-        for section in list(_sections(file, _text(file))):
+        for section in list(_sections(file, file.text())):
             place = 1 if has_values else 2
             kind = "".join(section.keys[place : place + 1]).partition("/")[0].upper()
             if kind and kind != options["saphire.model_type"]:

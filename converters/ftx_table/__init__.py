@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -11,6 +12,15 @@ FIELDS = (
     *("name", "type", "inputs", "parent", "child", "k", "probability", "rate", "mttr"),
     *("test_interval", "mission_time", "frequency", "label", "top", "ignore"),
 )
+
+
+def _detect(file: ftx.InputFile) -> bool:
+    """Only where no suffix can tell. A spreadsheet saves tab-separated text as .txt."""
+    if not file.name.lower().endswith((">", ".txt")) or re.match(r"\s*[<{*#/]", file.head):
+        return False
+    from ftx_table.sheets import has_headings
+
+    return has_headings(file)
 
 
 def _read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
@@ -52,6 +62,7 @@ def ftx_formats() -> list[ftx.Format]:
             description="a table of gates and events, or of event data alone",
             suffixes=(".csv", ".tsv"),
             features=features,
+            detect=_detect,
             read=_read,
             write=partial(_write, False),
             read_results=_read_results,

@@ -2,15 +2,13 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import math
 import re
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 import ftx
-from ftx_table.sheets import _key
+from ftx_table.sheets import Grid, _key, delimited
 
 _HEADINGS = {
     **dict.fromkeys(["target", "name", "top", "gate", "sequence"], "target"),
@@ -19,14 +17,12 @@ _HEADINGS = {
 _MEASURES = ("value", "probability", "frequency", "mttf")
 _LEAST_DIGITS = 2  # a spreadsheet drops the zeros at the end, so 0.5 may be exact
 
-Rows = list[tuple[int, list[str]]]
-
 
 def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
     results: list[ftx.Result] = []
     warnings = []
     for file in files:
-        rows = _rows(file)
+        rows = delimited(file, ";\t,|", _fit)
         start = next((i for i, (_, row) in enumerate(rows) if _is_header(row)), None)
         line, headings = (1, ["target", "value"]) if start is None else rows[start]
         fields = [_HEADINGS.get(_key(heading)) for heading in headings]
@@ -53,22 +49,12 @@ def _is_header(row: Sequence[str]) -> bool:
     return "target" in fields and not fields.isdisjoint(_MEASURES)
 
 
-def _rows(file: ftx.InputFile) -> Rows:
-    text = file.text()
+def _fit(rows: Grid) -> tuple[bool, bool]:
+    return any(_is_header(row) for _, row in rows), all(row[1:] for _, row in rows)
 
-    def parsed(delimiter: str) -> Rows:
-        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
-        try:
-            rows = [(reader.line_num, [cell.strip() for cell in row]) for row in reader]
-        except csv.Error as error:
-            fault = ftx.Diagnostic(f"this is not valid CSV: {error}", file.at(reader.line_num))
-            raise ftx.ModelError(fault) from None
-        return [(line, row) for line, row in rows if any(row)]
 
-    def fit(rows: Rows) -> tuple[bool, bool]:
-        return any(_is_header(row) for _, row in rows), all(row[1:] for _, row in rows)
-
-    return max(map(parsed, ";\t,|"), key=fit)
+def _number(text: str) -> float:
+    return ftx.parse_number(text, decimal_comma=True)
 
 
 def _results(cells: dict[str, str]) -> Iterator[ftx.Result]:
@@ -77,18 +63,18 @@ def _results(cells: dict[str, str]) -> Iterator[ftx.Result]:
         raise ValueError("a row needs a target and a value")
     for field in (field for field in _MEASURES if field in cells):
         text = cells[field]
-        value = math.inf if (field, text.lower()) == ("mttf", "inf") else ftx.parse_number(text)
-        digits = len(Decimal(re.sub("[eEdD].*|\N{MINUS SIGN}", "", text)).as_tuple().digits)
+        value = math.inf if (field, text.lower()) == ("mttf", "inf") else _number(text)
+        digits = len(Decimal(re.sub("[eEdD].*|[,\N{MINUS SIGN}]", "", text)).as_tuple().digits)
         conventions = {"digits": str(max(digits, _LEAST_DIGITS))}
         if field == "value":
             conventions["value"] = "a frequency, or else a probability"
         if "cutoff" in cells:
-            conventions["cutoff"] = str(ftx.parse_number(cells["cutoff"]))
+            conventions["cutoff"] = str(_number(cells["cutoff"]))
         yield ftx.Result(
-            target=re.sub(r"^'(?=[=+\-@'])", "", cells["target"]),
+            target=cells["target"],
             solver="table",
             exact=False,
             conventions=conventions,
-            time=ftx.parse_number(cells["time"]) if "time" in cells else math.nan,
+            time=_number(cells["time"]) if "time" in cells else math.nan,
             probability=None,
         ).replace(**{"probability" if field == "value" else field: value})

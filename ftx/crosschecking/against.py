@@ -51,6 +51,22 @@ def matcher(plant: Plant) -> Callable[[str], str | None]:
     return match
 
 
+def entry_of(file: str, result: Result, match: Callable[[str], str | None]) -> Entry:
+    """With the events named as in the model."""
+
+    def ours(names: Iterable[str]) -> tuple[str, ...]:
+        return tuple(match(name) or name for name in names)
+
+    if family := result.cut_sets:
+        listed = [c._replace(events=ours(c.events), negated=ours(c.negated)) for c in family.listed]
+        result = result.replace(cut_sets=replace(family, listed=listed))
+    if measures := result.importance:
+        result = result.replace(
+            importance=dict(zip(ours(measures), measures.values(), strict=True))
+        )
+    return Entry(file, result, match(result.target))
+
+
 def opinions(
     entry: Entry, query: Query, panel_for: Callable[[str, Query, str | None], Panel]
 ) -> Iterator[tuple[Opinion, Opinion]]:

@@ -144,7 +144,7 @@ class _Hearing:
         match, entries = files.matcher(self.plant), []
         for name, analysis in read_results(paths, options):
             self.warnings += analysis.warnings
-            found = [files.Entry(name, result, match(result.target)) for result in analysis]
+            found = [files.entry_of(name, result, match) for result in analysis]
             if not any(entry.top for entry in found):
                 what = f"; the first is of {found[0].result.target!r}" if found else ""
                 message = f"it has no result of anything in the model{what}"

@@ -25,7 +25,7 @@ class Panel:
     that is asked for; with the probability comes any frequency."""
 
     def __init__(self, query: Query, kind: str, solver: str | None = None) -> None:
-        self.query, self._kind = query, kind
+        self.query, self._kind, self._solver = query, kind, solver
         self.reference = query.ask(solver)
         if self.reference.error and self.reference.failure == "unfit":
             raise self.reference.error  # the fault is in the model or in the question
@@ -84,6 +84,7 @@ class Panel:
                 able, key=lambda pair: not all(r.exact for r in pair[1].results.values())
             )
             others.remove(first)
+            self._solver = first.name
             yield failed
         for target, result in self.reference.results.items():
             for measure in self.measures(result):
@@ -148,7 +149,9 @@ class Panel:
         def disagrees(name: str) -> bool:
             with suppress(FtxError):
                 part = Panel(
-                    self.query.replace(model=plant.model.subtree([name]), top=name), self._kind
+                    self.query.replace(model=plant.model.subtree([name]), top=name),
+                    self._kind,
+                    self._solver,
                 )
                 for result in part.reference.results.values():
                     for own in (part.own(name, measure) for measure in part.measures(result)):

@@ -114,7 +114,7 @@ def _send(model: ftx.Model, request: ftx.Request) -> tuple[sending.Sent, float]:
 
 
 def _as_rates(model: ftx.Model) -> sending.Sent:
-    """Storm tries constant events in every order, which takes it minutes for a dozen."""
+    """Storm makes a dependency of each constant event, and is then very slow."""
     chances = ftx.Evaluator(model, model.default_time).probabilities(model.basic_events)
     events = [
         ftx.BasicEvent(name, ftx.exponential(-math.log1p(-p)) if 0 < p < 1 else p)
