@@ -82,6 +82,7 @@ def test_a_value_is_held_to_its_printed_digits(against, text, verdict):
             "utf-16"
         ),
         '\ufeff"target"\t"value"\n"TOP"\t0.1065',
+        "target;value\nTOP;0,1065",
     ],
 )
 def test_tables_as_spreadsheets_save_them(against, content):
@@ -175,11 +176,11 @@ def test_scrams_reports(scram, against, flags, verdicts):
     ("name", "text", "message"),
     [
         ("r.csv", "target,value\nTOP,0,1065", r"r.csv:2: a cell is under no heading"),
-        ("r.csv", "target;value\nTOP;0,1065", r"r.csv:2: .*decimal mark"),
+        ("r.csv", "target;mttf\nTOP;1,065", r"r.csv:2: .*decimal mark or a thousands mark"),
         ("r.csv", "target,value\nTOP,", r"r.csv:2: a row needs a target and a value"),
         ("r.csv", "target,name,value\n", r"r.csv:1: two columns"),
         ("r.csv", "other,0.5", r"no result of anything in the model; the first is of 'other'"),
-        ("r.csv", "", r"no result of anything"),
+        ("r.csv", "", r"r.csv:1: the file is empty"),
         ("r.xml", "<opsa-mef/>", r"r.xml:1: this is no Open-PSA report"),
         (
             "r.xml",
