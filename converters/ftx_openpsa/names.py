@@ -13,9 +13,10 @@ from functools import cache
 from lxml import etree
 
 _PLAIN = re.compile(r"[A-Za-z_][A-Za-z0-9_]*(?:-[A-Za-z0-9_]+)*")
-_ESCAPE = re.compile(r"_x([0-9A-F]{4}|10[0-9A-F]{4}|[0-9A-F]{5})_")
-_LIKE_ESCAPE = re.compile(r"_x[0-9A-F]{4}")
-_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+# Few models need these, so they are compiled on first use.
+_ESCAPE = r"_x([0-9A-F]{4}|10[0-9A-F]{4}|[0-9A-F]{5})_"
+_LIKE_ESCAPE = r"_x[0-9A-F]{4}"
+_NOT_XML = "[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]"
 
 
 @cache
@@ -31,7 +32,7 @@ def _ncname_schema() -> etree.RelaxNG:
 @cache
 def _fits(character: str, first: bool) -> bool:
     """Asks libxml2, since its letters are fewer than Unicode's and it is what validates."""
-    if character == "." or _NOT_XML.match(character):
+    if character == "." or re.match(_NOT_XML, character):
         return False
     probe = etree.Element("n")
     probe.text = f"{character}a" if first else f"a{character}a"
@@ -46,12 +47,13 @@ def _fits_name(name: str, i: int) -> bool:
 
 def _fits_text(text: str, i: int) -> bool:
     trimmed = i in (0, len(text) - 1) and text[i].isspace()
-    return not (trimmed or _NOT_XML.match(text[i]))
+    return not (trimmed or re.match(_NOT_XML, text[i]))
 
 
 def _escape(text: str, fits: Callable[[str, int], bool]) -> str:
+    like_escape = re.compile(_LIKE_ESCAPE).match
     return "".join(
-        c if fits(text, i) and not _LIKE_ESCAPE.match(text, i) else f"_x{ord(c):04X}_"
+        c if fits(text, i) and not like_escape(text, i) else f"_x{ord(c):04X}_"
         for i, c in enumerate(text)
     )
 
@@ -59,7 +61,7 @@ def _escape(text: str, fits: Callable[[str, int], bool]) -> str:
 def _unescape(text: str, escape: Callable[[str], str]) -> str:
     if "_x" not in text:
         return text
-    original = _ESCAPE.sub(lambda match: chr(int(match[1], 16)), text)
+    original = re.sub(_ESCAPE, lambda match: chr(int(match[1], 16)), text)
     whole = not re.search("[\ud800-\udfff]", original)  # half a surrogate pair is no text
     return original if whole and escape(original) == text else text
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import ftx
@@ -10,8 +11,8 @@ from ftx_openpsa.document import Fault, Node, required, unexpected
 from ftx_openpsa.names import unescape_name, unescape_text
 from ftx_openpsa.outline import Place, read_notes
 from ftx_openpsa.references import References
+from ftx_openpsa.setters import SETTERS
 from ftx_openpsa.terms import TermReader, attribute
-from ftx_openpsa.vocabulary import SETTERS
 
 _DEEPEST = 100  # blocks and conditions
 _ENDS = ("fork", "sequence", "branch")
@@ -102,7 +103,7 @@ class PlantReader:
         if node.tag != "define-phase":
             raise unexpected(node, "allowed in an alignment", ["define-phase"])
         details, content = self._notes(node, "time-fraction")
-        fraction = attribute(node, "time-fraction", ftx.parse_number)
+        fraction = attribute(node, "time-fraction", partial(ftx.parse_number, decimal_comma=True))
         return ftx.Phase(_name(node), fraction, self._instructions(content), **details)
 
     def _substitution(

@@ -11,7 +11,7 @@ import ftx
 from ftx_openpsa.document import Node
 from ftx_openpsa.names import escape_name, escape_text
 from ftx_openpsa.notes import add_notes
-from ftx_openpsa.vocabulary import SETTERS
+from ftx_openpsa.setters import SETTERS
 
 
 def _named(parent: Node, tag: str, name: str) -> Node:

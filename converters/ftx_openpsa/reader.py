@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 import ftx
-from ftx_openpsa.ccf import read_group
 from ftx_openpsa.document import Fault, Node
 from ftx_openpsa.extensions import restore, take_member_labels
 from ftx_openpsa.names import unescape_name
@@ -14,14 +13,18 @@ from ftx_openpsa.references import References
 from ftx_openpsa.terms import TermReader, unit_of
 
 _OWN_ATTRIBUTES: dict[type, list[str]] = {ftx.Parameter: ["unit"], ftx.CcfGroup: ["model"]}
+_CONTENT = {"gate": "formula", "house event": "constant"}
 
 
 def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
     outline = Outline(files, draft, options["openpsa.outside_includes"])
     references = References(outline.definitions, draft)
     labels: dict[str, str] = {}
+    place = None
     for definition in references.definitions:
-        terms = TermReader(definition.place, references, options)
+        if definition.place is not place:
+            place = definition.place
+            terms = TermReader(place, references, options)
         try:
             draft.add(take_member_labels(_element(definition, terms, references), labels))
         except Fault as fault:
@@ -67,6 +70,8 @@ def _element(definition: Definition, terms: TermReader, references: References) 
     if place.container:
         details |= {"container": place.container, "private": private}
     if kind is ftx.CcfGroup:
+        from ftx_openpsa.ccf import read_group
+
         return read_group(definition, content, terms, references, details)
     element = _with_content(definition, content, terms, details)
     try:
@@ -79,7 +84,7 @@ def _with_content(
     definition: Definition, content: list[Node], terms: TermReader, details: ftx.Details
 ) -> ftx.Element:
     kind, name, node = definition.kind, definition.name, definition.node
-    what = {"gate": "formula", "house event": "constant"}.get(kind.kind, "expression")
+    what = _CONTENT.get(kind.kind, "expression")
     if len(content) > 1:
         raise Fault(content[1], f"{kind.kind} {name!r} has more than one {what}")
     if kind is ftx.HouseEvent:

@@ -60,6 +60,16 @@ class References:
             )
             self._events.define(spelling, place.path, group.private, self.members[-1])
 
+    def plain_event(self, node: Node, place: Place) -> ftx.Reference | None:
+        """The short way of `event`, for a use about which there is nothing to say."""
+        if node.keys() != ["name"] or len(place.path) > 1:
+            return None
+        found, tag = self._events.resolve(node.get("name", ""), place.path), node.tag
+        if found is None or (tag != "event" and found.kind is not EVENT_TAGS.get(str(tag))):
+            return None
+        self._used.add(found.name)
+        return ftx.Reference(found.name, place.document.at(node))
+
     def event(self, node: Node, place: Place, tag: str = "") -> ftx.Reference:
         tag = tag or (node.get("type", "").strip() if node.tag == "event" else str(node.tag))
         if tag and tag not in EVENT_TAGS:

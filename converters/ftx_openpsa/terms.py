@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 _FORMULA_LEAVES = frozenset({*EVENT_TAGS, "event", "constant", "true", "false"})
 _NUMBERS: dict[str, Callable[[str], Any]] = {
-    "float": ftx.parse_number,
+    "float": lambda text: ftx.parse_number(text, decimal_comma=True),
     "int": ftx.parse_integer,
     "bool": ftx.parse_boolean,
 }
@@ -45,13 +45,18 @@ class TermReader:
         self._histogram = options["openpsa.histogram"]
 
     def formula(self, node: Node) -> ftx.Formula | ftx.Reference | None:
-        return self._bottom_up(node, self._formula)
+        return self._bottom_up(node, self._formula, self._references.plain_event)
 
     def expression(self, node: Node) -> ftx.Expression | None:
         expression: ftx.Expression | None = self._bottom_up(node, self._expression)
         return expression
 
-    def _bottom_up(self, root: Node, build: Callable[[Node, list[Any]], T]) -> T | None:
+    def _bottom_up(
+        self,
+        root: Node,
+        build: Callable[[Node, list[Any]], T],
+        shortcut: Callable[[Node, Place], T | None] = lambda node, place: None,
+    ) -> T | None:
         stack: list[tuple[Node, Any, list[Any]]] = [(root, iter(root), [])]
         sound = True
 
@@ -72,7 +77,8 @@ class TermReader:
                 if len(child):
                     stack.append((child, iter(child), []))
                     break
-                parts.append(finish(child, []))
+                leaf = shortcut(child, self._place)
+                parts.append(finish(child, []) if leaf is None else leaf)
             else:
                 stack.pop()
                 value = finish(node, parts)
@@ -91,6 +97,8 @@ class TermReader:
             return self._references.event(node, self._place)
         if tag not in CONNECTIVE_TAGS:
             raise unexpected(node, "a formula", {*CONNECTIVE_TAGS, *_FORMULA_LEAVES})
+        if tag in IDEMPOTENT and not node.keys():
+            return ftx.Formula(tag, self._without_repeats(tag, parts))
         limits = {"atleast": ["min"], "cardinality": ["min", "max"]}.get(tag, [])
         if tag == "atleast" and "k" in node.attrib and "min" not in node.attrib:
             document.dialect(node, "<atleast k=...>", "it is read as min=")

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import Any
-
 import ftx
 
 EVENT_TAGS: dict[str, type[ftx.Element]] = {
@@ -47,12 +45,6 @@ MISSION_TIME = "ftx-mission-time"
 TOP = "ftx-top-"  # followed by a number, since an attribute's name must be unique
 IMPLICIT = "ftx-implicit"  # on a fault tree that is there only because gates must be in one
 
-SETTERS: dict[str, Any] = {
-    "set-gate": ftx.SetGate,
-    "set-house-event": ftx.SetHouseEvent,
-    "set-basic-event": ftx.SetBasicEvent,
-    "set-parameter": ftx.SetParameter,
-}
 PLANT_TAGS = tuple(
     f"define-{tag}"
     for tag in (

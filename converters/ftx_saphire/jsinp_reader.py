@@ -9,13 +9,14 @@ import ftx
 from ftx_saphire.sequences import CONSTANTS, EventTrees
 
 _TREE, _SUCCESS = 0x3FFFF, 1 << 31  # in a sequence's codes
-_INPUTS = {"gateinput": False, "compgateinput": True, "eventinput": False, "compeventinput": True}
 
 
 def read(file: ftx.InputFile, draft: ftx.Draft, options: ftx.Options) -> None:
     try:
-        document = json.loads(file.text())
-    except (ValueError, RecursionError) as error:
+        document = json.loads(file.text(quoted=r'"(?:[^"\\]|\\.)*+"?'))
+    except RecursionError:
+        raise ftx.LimitError(ftx.Diagnostic("this is nested too deeply", file.at())) from None
+    except ValueError as error:
         message = f"this is not valid JSON: {getattr(error, 'msg', error)}"
         raise ftx.ModelError(
             ftx.Diagnostic(message, file.at(getattr(error, "lineno", None)))
@@ -35,7 +36,7 @@ class _Reader:
         self._events: dict[int, Any] = {}
         self._uses: dict[int, Any] = {}
         self._elements: list[ftx.Element] = []
-        self._gates: dict[Any, ftx.Reference] = {}  # by content, as each tree has its own copies
+        self._gates: dict[Any, str] = {}  # by content, as each tree has its own copies
         self._taken: set[str] = set()
         self._trees: set[str] = set()  # those that have gates
 
@@ -86,7 +87,10 @@ class _Reader:
             )
             if name in CONSTANTS or name in self._trees:
                 return self._uses[number]
-            value = ftx.parse_number(event["value"])
+            try:
+                value = ftx.parse_number(event["value"], decimal_comma=True)
+            except ValueError as error:
+                raise ValueError(f"the value of {name!r}: {error}") from None
             self._elements.append(
                 ftx.HouseEvent(name, kind == "T", source=self._source)
                 if kind in ("T", "F")
@@ -100,25 +104,29 @@ class _Reader:
                 self._elements.append(ftx.Gate(name, event, source=self._source))
             return
 
-        def below(number: int) -> list[int]:
-            return [*gates[number].get("gateinput", ()), *gates[number].get("compgateinput", ())]
-
-        made: dict[int, ftx.Reference] = {}
-        for number in ftx.children_first([header["gtid"]], below):
+        below = {
+            number: (*gate.get("gateinput", ()), *gate.get("compgateinput", ()))
+            for number, gate in gates.items()
+        }
+        made: dict[int, str] = {}
+        for number in ftx.children_first([top := header["gtid"]], below.__getitem__):
             gate = gates[number]
-            if missing := [n for n in below(number) if n not in made]:
-                raise ValueError(f"gate {missing[0]} is in a cycle")
-            inputs = tuple(
-                (made[n].name if "gate" in key else n, negated)
-                for key, negated in _INPUTS.items()
-                for n in gate.get(key, ())
-            )
-            key = name if number == header["gtid"] else number, gate["gatetype"], inputs
+            try:
+                names = [made[n] for n in below[number]]
+            except KeyError as error:
+                raise ValueError(f"gate {error} is in a cycle") from None
+            plain = len(gate.get("gateinput", ()))
+            events, negated = gate.get("eventinput", ()), gate.get("compeventinput", ())
+            inputs = *names, *events, *negated  # gates by name, and events by number
+            key = name if number == top else number, gate["gatetype"], plain, len(negated), inputs
             if key not in self._gates:
-                own = name if number == header["gtid"] else self._name(gate)
-                self._gates[key] = ftx.Reference(own, self._source)
-                formula = self._formula(gate["gatetype"], inputs)
-                self._elements.append(ftx.Gate(own, formula, source=self._source))
+                self._gates[key] = name if number == top else self._name(gate)
+                parts = [*map(ftx.Reference, names), *map(self._event, events)]
+                for i in range(plain, len(names)):
+                    parts[i] = ftx.Formula("not", [parts[i]])
+                parts += [ftx.Formula("not", [self._event(n)]) for n in negated]
+                formula = self._formula(gate["gatetype"], parts)
+                self._elements.append(ftx.Gate(self._gates[key], formula, source=self._source))
             made[number] = self._gates[key]
 
     def _name(self, gate: Any) -> str:
@@ -129,12 +137,7 @@ class _Reader:
         self._taken.add(name)
         return name
 
-    def _formula(self, kind: str, inputs: Any) -> ftx.Formula:
-        uses = (
-            (ftx.Reference(n) if isinstance(n, str) else self._event(n), negated)
-            for n, negated in inputs
-        )
-        parts = [ftx.Formula("not", [use]) if negated else use for use, negated in uses]
+    def _formula(self, kind: str, parts: list[Any]) -> ftx.Formula:
         if kind.lower() in ("and", "or", "nand", "nor"):
             return ftx.Formula(kind.lower(), parts)
         least, _, of = kind.partition("/")

@@ -16,7 +16,7 @@ from ftx.model.expressions import (
     as_expression,
 )
 from ftx.model.formulas import Connective, Formula, FormulaLike, Logical, Reference, as_formula
-from ftx.model.terms import leaves, subterms
+from ftx.model.terms import subterms
 from ftx.records import record
 
 
@@ -208,11 +208,14 @@ class Gate(Event):
         inputs: dict[str, None] = {}
         connectives: dict[Connective, None] = {}
         carries = False
+        if isinstance(formula, Reference):
+            inputs[formula.name], carries = None, formula._definition is not None
         for term in subterms(formula):
             connectives[term.connective] = None
-        for use in leaves(formula):
-            inputs[use.name] = None
-            carries |= use._definition is not None
+            for use in term.arguments:
+                if isinstance(use, Reference):
+                    inputs[use.name] = None
+                    carries |= use._definition is not None
         self._fill(
             name,
             details,
