@@ -7,6 +7,7 @@ knows two alphabets, and gives none when the text does not clearly spell one of 
 from __future__ import annotations
 
 import re
+from itertools import islice
 
 _SAMPLE = 2000  # words
 _SIGNS = "\xa0\xad°±µ§©®·«»–—‘’“”„…•‰™"  # the same bytes in both
@@ -17,14 +18,8 @@ _COMMON_CYRILLIC = "оеаинтсрвлкпі"  # three letters in four of Russ
 def fitting_code_pages(data: bytes) -> list[str]:
     """Those in which the bytes beyond ASCII make sense. If both do, they give the same text."""
     lines = (line for line in data.splitlines() if not line.isascii())
-    words = [
-        word
-        for _, line in zip(range(_SAMPLE), lines, strict=False)
-        for word in re.findall(rb"[A-Za-z\x80-\xff]+", line)
-        if not word.isascii()
-    ][:_SAMPLE]
-    if sum(map(_is_utf8, words)) * 4 > len(words):  # damaged, or joined from two files
-        return []
+    every = (match[0] for line in lines for match in re.finditer(rb"[A-Za-z\x80-\xff]+", line))
+    words = list(islice((word for word in every if not word.isascii()), _SAMPLE))
     western, cyrillic = (_words(words, page) for page in ("cp1252", "cp1251"))
     if not western and not cyrillic:
         return ["cp1252", "cp1251"]
@@ -37,10 +32,6 @@ def _words(words: list[bytes], page: str) -> list[str]:
     return [word for word in re.split(f"[ {_SIGNS}]", text) if not word.isascii()]
 
 
-def _is_utf8(word: bytes) -> bool:
-    return "\ufffd" not in word.decode("utf-8", "replace")
-
-
 def _is_western(words: list[str]) -> bool:
     """Accented letters come in ones and twos, among plain ones."""
     odd = "".join(re.findall(r"[^\0-\x7f]", "".join(words))).lower()
@@ -48,7 +39,7 @@ def _is_western(words: list[str]) -> bool:
     return (
         set(odd) <= set(_WESTERN + "€£×²³½¼ºª¿¡´")
         and not any(re.search(r"[^\0-\x7f]{4}", word) for word in words)
-        and not any(re.search("[a-z][²³½¼¿£][a-z]", word) for word in words)  # Polish
+        and not any(re.search("[^A-Z][³¼¿£][^A-Z]", word) for word in words)  # Polish
         and mixed * 2 >= len(words)
     )
 

@@ -7,7 +7,7 @@ import re
 
 from ftx.diagnostics import Diagnostic, ModelError, Source
 
-HARD_SPACES = "\N{NO-BREAK SPACE}\N{FIGURE SPACE}\N{NARROW NO-BREAK SPACE}"
+_HARD_SPACES = "\N{NO-BREAK SPACE}\N{FIGURE SPACE}\N{NARROW NO-BREAK SPACE}"
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,7 +60,11 @@ def decode(
     encoding, doubt = evident or "utf-8", ""
     try:
         text = data.decode(encoding)
-        if not evident and not text.isascii() and (chosen or _legacy(declared) or "utf")[:3] != "utf":
+        if (
+            not evident
+            and not text.isascii()
+            and (chosen or _legacy(declared) or "utf")[:3] != "utf"
+        ):
             doubt = f"the file is valid UTF-8, and is read as that, not as {chosen or declared}"
         elif not evident and chosen and text.isascii():
             encoding = chosen  # which may have escapes, as ISO-2022 does
@@ -69,10 +73,13 @@ def decode(
         if evident:
             raise _undecodable(error, data, file, encoding, "it is damaged or cut short") from None
         encoding, doubt = (chosen, "") if chosen else _code_page(data, declared)
+        advice = f"name its encoding, {_ADVICE}"
+        if not chosen and _is_mostly_utf8(data):
+            advice = "this line is in another encoding than the rest; type it anew"
         try:
             text = data.decode(encoding)
         except UnicodeError as error:
-            raise _undecodable(error, data, file, encoding, f"name its encoding, {_ADVICE}") from None
+            raise _undecodable(error, data, file, encoding, advice) from None
     text = _tidied(text)
     if doubt and (odd := re.search(r"[^\0-\x7f][^\n\"<;,]{0,30}", text)):
         line = text.count("\n", 0, odd.start()) + 1
@@ -84,9 +91,9 @@ def decode(
 
 def with_plain_spaces(text: str, quoted: str | None) -> str:
     """Non-breaking spaces become plain ones, except within what matches the pattern `quoted`."""
-    if text.isascii() or not any(space in text for space in HARD_SPACES):
+    if text.isascii() or not any(space in text for space in _HARD_SPACES):
         return text
-    pattern = f"(?P<hard>[{HARD_SPACES}])" + (f"|{quoted}" if quoted else "")
+    pattern = f"{quoted or '(?!)'}|(?P<hard>[{_HARD_SPACES}])"
     return re.sub(pattern, lambda match: " " if match["hard"] else match[0], text, flags=re.DOTALL)
 
 
@@ -114,11 +121,16 @@ def _legacy(declared: str | None) -> str | None:
     return "cp1252" if name == "iso8859-1" else name  # as browsers do, for its quotes and dashes
 
 
+def _is_mostly_utf8(data: bytes) -> bool:
+    text = data.decode("utf-8", "replace")
+    return text.count("\ufffd") * 2 <= len(text) - len(text.encode("ascii", "ignore"))
+
+
 def _code_page(data: bytes, declared: str | None) -> tuple[str, str]:
     """For what is not UTF-8: its encoding, and any doubt about that."""
     from ftx.code_pages import fitting_code_pages
 
-    legacy, fitting = _legacy(declared), fitting_code_pages(data)
+    legacy, fitting = _legacy(declared), [] if _is_mostly_utf8(data) else fitting_code_pages(data)
     if legacy and (legacy not in ("cp1251", "cp1252") or legacy in fitting or not fitting):
         return legacy, ""
     if not fitting:

@@ -86,7 +86,8 @@ class InputFile:
 
     def _check_size(self, size: int, what: str) -> None:
         if size > (limit := self._options.get("input.size", LARGEST_INPUT)):
-            message = f"{what} larger than {limit / 2**20:,.4g} MB; --option input.size allows more"
+            shown = f"{limit >> 20:,} MB" if limit >> 20 else f"{limit / 1024:g} kB"
+            message = f"{what} larger than {shown}; --option input.size allows more"
             raise LimitError(Diagnostic(message, self.at()))
 
     @cached_property

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from ftx.descriptors import Format, Options
-from ftx.diagnostics import Diagnostic, FtxError, ModelError, emit, in_file_order
+from ftx.diagnostics import Diagnostic, FtxError, ModelError, Source, emit, in_file_order
 from ftx.files import InputFile, Origin, PathLike, record_reads
 from ftx.model.draft import Draft
 from ftx.model.model import Model
@@ -44,7 +44,7 @@ def loads(
     return model
 
 
-def read(files: Iterable[InputFile], format: str | None, options: Options) -> Model:
+def read(files: Sequence[InputFile], format: str | None, options: Options) -> Model:
     registry = plugins()
     groups: dict[Format, list[InputFile]] = {}
     draft = Draft()
@@ -69,14 +69,23 @@ def read(files: Iterable[InputFile], format: str | None, options: Options) -> Mo
         draft.warnings += [warning for file in group for warning in file.warnings]
     if unreadable:
         # Validation would only add false alarms about all that the unread part defines.
-        errors = in_file_order([*unreadable, *draft.errors])
+        errors = _placed([*unreadable, *draft.errors], files)
         raise ModelError(*errors, warnings=[*registry.warnings, *draft.warnings])
     if _may_look_alike(draft, opened.values()):
         from ftx.names import reconcile
 
         reconcile(draft)
     draft.describe(read_as=[reader.name for reader in groups], origin=Origin(opened))
-    return draft.build()
+    try:
+        return draft.build()
+    except ModelError as error:
+        raise ModelError(*_placed(error.errors, files), warnings=error.warnings) from None
+
+
+def _placed(errors: Iterable[Diagnostic], files: Sequence[InputFile]) -> list[Diagnostic]:
+    """A fault of the model as a whole has its files as its place."""
+    whole = Source(", ".join(file.name for file in files[:3]) + ", ..." * (len(files) > 3))
+    return in_file_order(Diagnostic(error.message, error.source or whole) for error in errors)
 
 
 def _may_look_alike(draft: Draft, contents: Iterable[bytes]) -> bool:
@@ -85,7 +94,7 @@ def _may_look_alike(draft: Draft, contents: Iterable[bytes]) -> bool:
     names = {element.name for element in (*draft.elements, *draft._overlays, *assumed)}
     if len({name.lower() for name in names}) < len(names):
         return True
-    return not all(data.isascii() for data in contents)
+    return not all(text.isascii() for text in (*contents, "".join(names)))
 
 
 def _refuse_empty(file: InputFile) -> None:

@@ -23,7 +23,9 @@ def reconcile(draft: Draft) -> None:
         by_look.setdefault((space, folded(element.name, case=False)), []).append(element)
 
     def spelling(space: str, name: str) -> str:
-        alike = () if (space, name) in defined else by_look.get((space, folded(name, case=False)), ())
+        alike = (
+            () if (space, name) in defined else by_look.get((space, folded(name, case=False)), ())
+        )
         return alike[0].name if len(alike) == 1 else name
 
     def respelled(leaf: Any) -> Any:

@@ -89,7 +89,7 @@ def test_all_faults_at_once_with_their_lines():
         gate("", "g4"),
         gate('<gate name="g5"/>', "g5"),
         event('<float value="1.5"/>', "e1"),
-        event('<float value="0,5"/>', "e2"),
+        event('<float value="1,500"/>', "e2"),
         event('<div><int value="1"/><float value="NaN"/></div>', "e3"),
         event('<Weibull><int value="1"/></Weibull>', "e4"),
         '<define-parameter name="p" unit="days"><int value="1"/></define-parameter>',
@@ -252,10 +252,10 @@ def test_encodings(encode):
 
 
 def test_an_undeclared_code_page_names_the_option():
-    data = document(gate(A, "насос")).encode("cp1251")
+    data = document(gate(A, "насос")).encode("koi8-r")
     [(line, message)] = faults(data)
     assert (line, "input.encoding" in message) == (3, True)
-    assert ftx.loads(data, options={"input.encoding": "windows-1251"}).tops == ("насос",)
+    assert ftx.loads(data, options={"input.encoding": "koi8-r"}).tops == ("насос",)
 
 
 class TestSeveralFiles:

@@ -130,7 +130,7 @@ def test_any_text_survives(texts):
         ("= 0.01", "= 1.01", 18, "from 0 to 1"),
         ("= 0.01", "= nan", 18, "not a number"),
         ("= 0.01", "= 1e-999", 18, "beyond the range"),
-        ("= 0.01", "= 0,01", 18, "not valid TOML"),
+        ("= 0.01", "= 1,000", 18, "not valid TOML"),
         ("= false", "= 0", 21, "true or false"),
         ("rate = 1e-4", "rate = { unit = 'fit' }", 24, "needs the key 'value'"),
     ],

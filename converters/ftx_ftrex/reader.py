@@ -21,9 +21,12 @@ def read(file: ftx.InputFile, draft: ftx.Draft) -> None:
     for number, line in enumerate(file.text().split("\n"), 1):
         words, source = line.split(), file.at(number)
         if line.startswith(NOTE):
-            with suppress(ValueError, IndexError, TypeError):  # then it is only a comment
+            with suppress(
+                ValueError, IndexError, TypeError, RecursionError
+            ):  # then it is only a comment
                 name, label = json.loads(line.split(None, 2)[2])
-                notes[words[1]] = name if isinstance(name, bool) else str(name), str(label)
+                if name != "":
+                    notes[words[1]] = name if isinstance(name, bool) else str(name), str(label)
         elif not words or line.startswith("*"):
             continue
         elif words == ["ENDTREE"] or (
@@ -63,17 +66,25 @@ class _Reader:
         for source, words in rows["gates"]:
             try:
                 self._gate(words, source)
-            except ftx.ModelError as error:
+            except (ValueError, ftx.ModelError) as error:
                 self._draft.error(f"gate {words[0]!r}: {error}", source)
-                self._draft.stand_in(ftx.Gate, words[0])
+                self._draft.assume(ftx.BasicEvent(words[0]))
         for source, words in rows["IMPORT"]:
             try:
                 self._event(words, source, gates)
-            except ValueError as error:
+            except (ValueError, ftx.ModelError) as error:
                 self._draft.error(str(error), source)
-        self._draft.describe(
-            tops=[self._name(word) for _, words in rows["PROCESS"] for word in words]
-        )
+        known = {word.removeprefix("-") for _, words in rows["gates"] for word in words[2:]}
+        known |= gates | {word for _, words in rows["IMPORT"] for word in words[1:2]}
+        for source, words in rows["PROCESS"]:
+            for word in words:
+                if isinstance(name := self._name(word), bool):
+                    self._draft.error(f"{word!r} is a constant, and cannot be a top", source)
+                elif word not in known:
+                    hint = ftx.did_you_mean(word, gates)
+                    self._draft.error(f"the top {word!r} is not defined{hint}", source)
+                else:
+                    self._draft.describe(tops=[name])
 
     def _gate(self, words: list[str], source: ftx.Source) -> None:
         if len(words) < 3 or not (words[1] in ("+", "*") or words[1].isdecimal()):
@@ -99,7 +110,11 @@ class _Reader:
     def _event(self, words: list[str], source: ftx.Source, gates: set[str]) -> None:
         if len(words) not in (2, 3):
             raise ValueError("expected a value, a name, and perhaps I for an initiator")
-        value, name, kind = ftx.parse_number(words[0]), self._name(words[1]), "".join(words[2:])
+        value, name, kind = (
+            ftx.parse_number(words[0], decimal_comma=True),
+            self._name(words[1]),
+            "".join(words[2:]),
+        )
         details = self._details(words[1], source)
         if words[1] in gates:
             self._draft.warn(f"{name!r} is a gate, so its value is ignored", source)

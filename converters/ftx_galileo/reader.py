@@ -59,7 +59,7 @@ class _Reader:
         self._gates: dict[str, ftx.Gate] = {}
         self._spare_types: dict[str, str] = {}
         self._defined: dict[str, ftx.Source] = {}
-        self._top: Statement | None = None
+        self._top: ftx.Reference | None = None
 
     def read(self, statement: Statement) -> None:
         (first, *rest), source = statement
@@ -91,7 +91,9 @@ class _Reader:
         source = statement.source
         if keyword == DIRECTIVE:
             if [word.text for word in rest[:1]] == ["mission_time"] and len(rest) == 2:
-                self._draft.describe(source, mission_time=ftx.parse_number(rest[1].text))
+                self._draft.describe(
+                    source, mission_time=ftx.parse_number(rest[1].text, decimal_comma=True)
+                )
             return
         if len(rest) != 1:
             raise ValueError("expected one name; is a semicolon missing?")
@@ -100,7 +102,7 @@ class _Reader:
         elif self._top is not None:
             raise ValueError(f"the top is already named at {self._top.source}")
         else:
-            self._top = statement
+            self._top = ftx.Reference(rest[0].name, source)
 
     def _formula(self, kind: str, inputs: list[ftx.Reference], listed: int) -> ftx.Formula:
         if vote := re.fullmatch(r"vot([0-9]+)|([0-9]+)of([0-9]+)", kind):
@@ -177,7 +179,7 @@ class _Reader:
             self._draft.add(gate)
         self._draft.add(*self._events.values())
         if self._top is not None:
-            top = self._top.words[1].name
+            top = self._top.name
             if top in self._defined and top not in self._not_events:
                 self._draft.describe(tops=[top])
             else:

@@ -65,7 +65,7 @@ def statements(file: ftx.InputFile) -> Iterator[Statement]:
 def expression(text: str, source: ftx.Source) -> ftx.Expression:
     """A number, or arithmetic on parameters. Python's parser reads it; nothing is run."""
     try:
-        return ftx.parse_number(text)
+        return ftx.parse_number(text, decimal_comma=True)
     except ValueError as error:
         if "," in text or re.fullmatch(r"[-+]?[\d.]+(?:[eEdD][-+]?\d+)?|", text):
             raise error from None
@@ -82,11 +82,12 @@ def expression(text: str, source: ftx.Source) -> ftx.Expression:
                 return ftx.Operation(_OPERATORS[type(sign)], [build(left), build(right)])
         raise SyntaxError
 
+    if len(text) > _LONGEST_VALUE:
+        message = f"this value is longer than {_LONGEST_VALUE} characters; is a blank missing?"
+        raise ftx.LimitError(ftx.Diagnostic(message, source))
     try:
-        if (
-            len(text) > _LONGEST_VALUE
-            or not re.fullmatch(r"[\w.+*/^() -]+", text)
-            or re.search(r"\b[\d.]+(?![eE][-+\d])[^\W\d]", text)
+        if not re.fullmatch(r"[\w.+*/^() -]+", text) or re.search(
+            r"\b[\d.]+(?![eE][-+\d])[^\W\d]", text
         ):
             raise SyntaxError
         found: ftx.Expression = build(ast.parse(text.strip().replace("^", "**"), mode="eval").body)

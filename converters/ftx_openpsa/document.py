@@ -16,10 +16,13 @@ XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
 _BEFORE_ROOT = re.compile(r"\A\s*(?:<\?xml\s[^>]*\?>)?")
 _MARKUP = re.compile(
-    r"""<!--.*?-->|<\?.*?\?>|<!\[CDATA\[.*?]]>|(?P<entity><!ENTITY)|(?P<element><[^!/])"""
+    r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)"
+    r"|(?P<entity><!ENTITY)|(?P<element><[^!/])"
     r"""|<!(?:"[^"]*"|'[^']*'|[^"'>\[])*+""",
     re.DOTALL,
 )
+_QUOTED = r"""<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|"[^"<]*"|'[^'<]*'|(?<=<label>)[^<]+"""
+DEEPEST = 2048  # libxml2's own limit
 _LAST_EXACT_LINE = 65_534  # libxml2 guesses beyond it
 
 
@@ -64,7 +67,7 @@ class Document:
         self.draft = draft
         self._said: set[str] = set()
         declared = _DECLARED.match(file.head)
-        content = file.text(declared[1] if declared else None)
+        content = file.text(declared[1] if declared else None, quoted=_QUOTED)
         self.root = self._parse(content)
         self._lines: dict[Node, int] = {}
         if content.count("\n") >= _LAST_EXACT_LINE:
@@ -99,6 +102,9 @@ class Document:
         try:
             root = etree.fromstring(text.encode("utf-8"), parser)
         except etree.XMLSyntaxError as error:
+            if "Excessive depth" in (error.msg or ""):
+                message = f"elements are nested more than {DEEPEST:,} deep; name some as gates"
+                raise ftx.LimitError(ftx.Diagnostic(message, self.file.at(error.lineno))) from None
             reason, line = (
                 re.sub(r",? line \d+, column \d+$", "", error.msg or ""),
                 error.lineno or 1,

@@ -161,7 +161,7 @@ class Outline:
         for attribute in attributes:
             if attribute.name == vocabulary.MISSION_TIME:
                 try:
-                    found["mission_time"] = ftx.parse_number(attribute.value)
+                    found["mission_time"] = ftx.parse_number(attribute.value, decimal_comma=True)
                 except ValueError as error:
                     document.record(Fault(root, f"the attribute {attribute.name}: {error}"))
         own = (vocabulary.TOP, vocabulary.MISSION_TIME)

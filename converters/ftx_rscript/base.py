@@ -14,7 +14,9 @@ from ftx_rscript.calls import Builtin, Named, exported
 from ftx_rscript.columns import WIDTH, Column
 from ftx_rscript.tree import Tree
 from ftx_rscript.values import (
+    LONGEST_VECTOR,
     RError,
+    RLimit,
     Timed,
     Unknown,
     Vector,
@@ -167,6 +169,12 @@ def _combine(r: R, dots: Named) -> Any:
         if isinstance(value, Tree):
             raise Unknown("c() of a tree; use list()")
         parts = elements(value)
+        if len(items) + len(parts) > LONGEST_VECTOR:
+            raise RLimit(f"a vector is longer than {LONGEST_VECTOR:,}")
+        if not name and not getattr(value, "names", None):
+            items += parts
+            names += [""] * len(parts)
+            continue
         inner = getattr(value, "names", None) or [""] * len(parts)
         for i, part in enumerate(parts):
             suffix = (
@@ -188,6 +196,7 @@ def _list(r: R, dots: Named) -> Any:
 def _unlist(r: R, x: Any) -> Any:
     if getattr(x, "kind", "") not in ("list", "frame"):
         return x
+    r.spend(4 + len(x.items))  # a list may hold another many times over
     names = x.names or [None] * len(x.items)
     return _combine(
         r, [(name, _unlist(r, item)) for name, item in zip(names, x.items, strict=True)]
@@ -224,8 +233,10 @@ def _length(r: R, x: Any) -> int:
 def _paste(r: R, dots: Named, sep: Any = " ", collapse: Any = None) -> Any:
     columns = [[as_text(x) for x in atoms(value)] for _, value in dots]
     columns = [texts or [""] for texts in columns] if any(columns) else []
-    r.spend(sum(max(map(len, texts)) for texts in columns) * max(map(len, columns), default=0) // 8)
-    joined = [as_text(single(sep)).join(row) for row in recycled(*columns)] if columns else []
+    between = as_text(single(sep))
+    width = sum(max(map(len, texts)) + len(between) for texts in columns)
+    r.spend(width * max(map(len, columns), default=0) // 8)
+    joined = [between.join(row) for row in recycled(*columns)] if columns else []
     if collapse is None:
         return vector(joined)
     r.spend(len(joined) * len(as_text(single(collapse))) // 8)
@@ -236,6 +247,7 @@ def _paste(r: R, dots: Named, sep: Any = " ", collapse: Any = None) -> Any:
 def _sprintf(r: R, fmt: Any, dots: Named) -> Any:
     def fill(template: str, *values: Any) -> str:
         remaining = list(values)
+        r.spend(len(as_text(template)) // 8)
 
         def convert(match: re.Match[str]) -> str:
             if match[0] == "%%":
@@ -304,7 +316,8 @@ def _stop_if_not(r: R, dots: Named) -> None:
         raise RError("the script stops: a condition of stopifnot() is false")
 
 
-def _texts(x: Any, function: Callable[[str], Any]) -> Any:
+def _texts(r: R, x: Any, function: Callable[[str], Any]) -> Any:
+    r.spend(sum(len(as_text(item)) for item in atoms(x)) // 8)
     return vector((function(as_text(item)) for item in atoms(x)), names_of(x))
 
 
@@ -318,11 +331,11 @@ _ONE_LINERS: dict[str, Callable[..., Any]] = {
     "unname": lambda r, obj: vector(atoms(obj)),
     "as.character": lambda r, x: vector(map(as_text, atoms(x))),
     "as.integer": lambda r, x: vector(whole(r.freeze(v)) for v in elements(_as_numeric(r, x))),
-    "toupper": lambda r, x: _texts(x, str.upper),
-    "tolower": lambda r, x: _texts(x, str.lower),
-    "nchar": lambda r, x: _texts(x, len),
+    "toupper": lambda r, x: _texts(r, x, str.upper),
+    "tolower": lambda r, x: _texts(r, x, str.lower),
+    "nchar": lambda r, x: _texts(r, x, len),
     "substr": lambda r, x, start, stop: _texts(
-        x, lambda s: s[max(whole(start), 1) - 1 : max(whole(stop), 0)]
+        r, x, lambda s: s[max(whole(start), 1) - 1 : max(whole(stop), 0)]
     ),
     "is.null": lambda r, x: not elements(x) and x is None,
     "isTRUE": lambda r, x: (

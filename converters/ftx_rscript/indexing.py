@@ -10,6 +10,7 @@ from ftx_rscript.tree import Tree
 from ftx_rscript.values import (
     LONGEST_VECTOR,
     RError,
+    RLimit,
     Unknown,
     Vector,
     atoms,
@@ -107,7 +108,7 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
     names = list(old_names or [""] * len(items))
     places = _positions(indices[0], len(items), names)
     if max(places, default=0) >= LONGEST_VECTOR:
-        raise RError(f"an index is beyond {LONGEST_VECTOR:,}")
+        raise RLimit(f"an index is beyond {LONGEST_VECTOR:,}")
     whole_value = bracket != "[" and (kind != "atomic" or target is None or bracket == "$")
     if whole_value and value is None:
         kept = [i for i in range(len(items)) if i not in places]

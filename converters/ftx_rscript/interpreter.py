@@ -421,9 +421,14 @@ def _is_inert(value: Any) -> bool:
 
 
 def _holds_tree(value: Any) -> bool:
-    return isinstance(value, Tree) or (
-        getattr(value, "kind", "") == "list" and any(map(_holds_tree, value.items))
-    )
+    stack, seen = [value], set()
+    while stack:
+        if isinstance(item := stack.pop(), Tree):
+            return True
+        if getattr(item, "kind", "") == "list" and id(item) not in seen:
+            seen.add(id(item))
+            stack += item.items
+    return False
 
 
 def _with_names(owner: Any, names: Any) -> Vector:

@@ -9,7 +9,7 @@ from __future__ import annotations
 from typing import Any
 
 from ftx_rscript.tokens import Token
-from ftx_rscript.values import RError
+from ftx_rscript.values import RError, RLimit
 
 Node = tuple[Any, ...]
 """Its kind, its line, then its parts."""
@@ -76,7 +76,7 @@ class Parser:
     def _expression(self, least: int) -> Node:
         self._depth += 1
         if self._depth > DEEPEST:
-            raise RError(f"this is nested more than {DEEPEST} deep", self._peek()[2])
+            raise RLimit(f"this is nested more than {DEEPEST} deep", self._peek()[2])
         left = self._operand()
         steps: list[tuple[str, int, Node]] = []  # a run of operators stays flat, however long
         while True:

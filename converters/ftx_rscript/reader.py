@@ -46,10 +46,9 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options)
     interpreter = Interpreter()
     for file in files:
         with _located(file, interpreter):
-            tokens, typographic = tokenize(file.text())
-            if typographic:
-                message = "typographic quotes are read as plain ones; R itself would refuse them"
-                draft.warn(message, file.at(typographic))
+            tokens, warnings = tokenize(file.text())
+            for message, line in warnings.items():
+                draft.warn(message, file.at(line))
             steps = options["rscript.steps"] + _STEPS_PER_TOKEN * len(tokens)
             interpreter.run(Parser(tokens).program(), file.name, steps)
     with _located(files[-1], interpreter):

@@ -14,9 +14,9 @@ _TOKEN = re.compile(
     r"""[^\S\n]*(?:\#[^\n]*)?(?:
       (?P<operator>\|>|<<-|->>|<-|->|<=|>=|==|!=|&&|\|\||:::?|\*\*|%[^%\n]*%|\[\[
         |[-+*/^<>=!&|~?:$@(){}\[\],;\\])
-    | (?P<number>0[xX][0-9a-fA-F]+L?|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?L?)
+    | (?P<number>0[xX][0-9a-fA-F]+L?|(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][-+]?[0-9]+)?L?)
     | (?P<raw>[rR](?P<mark>["'])(?P<dashes>-*)[(\[{](?s:.*?)[)\]}](?P=dashes)(?P=mark))
-    | (?P<name>(?:[^\W\d]|\.)[\w.]*)
+    | (?P<name>(?:[^\W\d]|\.)[\w.\u0300-\u036f]*)
     | (?P<string>"(?:[^"\\]++|\\(?s:.))*+"|'(?:[^'\\]++|\\(?s:.))*+')
     | (?P<newline>\n)
     | (?P<backticks>`(?:[^`\\\n]|\\.)+`)
@@ -26,6 +26,7 @@ _TOKEN = re.compile(
     | (?P<other>.))""",
     re.VERBOSE,
 )
+_COMMA = re.compile(r"[0-9]+,[0-9]++(?!\.)(?:[eE][-+]?[0-9]+)?")
 _KEYWORDS = frozenset("if else for in while repeat function break next".split())
 _CONSTANTS = {"TRUE": True, "FALSE": False, "NULL": None, "Inf": float("inf")}
 _ESCAPE = re.compile(
@@ -52,16 +53,20 @@ def _unescape(text: str, line: int) -> str:
 def _number(text: str, line: int) -> float:
     digits = text.removesuffix("L")
     try:
-        value = float(int(digits, 16)) if digits[:2] in ("0x", "0X") else float(digits)
+        if digits[:2] in ("0x", "0X"):
+            value = float(int(digits, 16))
+        else:
+            value = float(digits.lower().replace("d", "e"))  # as as.numeric() takes it
     except OverflowError:
         raise RError("this number is too large", line) from None
     return int(value) if text != digits and value.is_integer() else value
 
 
-def tokenize(source: str) -> tuple[list[Token], int | None]:
-    """The tokens, and the line of the first typographic quote."""
+def tokenize(source: str) -> tuple[list[Token], dict[str, int]]:
+    """The tokens, and warnings, each with the first line that it applies to."""
     tokens: list[Token] = []
-    line, typographic = 1, None
+    warnings: dict[str, int] = {}
+    line = 1
     for match in _TOKEN.finditer(source):
         kind = match.lastgroup or ""
         text = match[kind]
@@ -73,6 +78,10 @@ def tokenize(source: str) -> tuple[list[Token], int | None]:
             else:
                 tokens.append((text, None, line) if text in _KEYWORDS else ("name", text, line))
         elif kind == "number":
+            slip = tokens and tokens[-1][0] == "=" and _COMMA.match(source, match.start(kind))
+            if slip:
+                message = f"{slip[0]} is two arguments, as in R; a decimal mark must be a point"
+                warnings.setdefault(message, line)
             tokens.append(("constant", _number(text, line), line))
         elif kind in ("newline", "end"):
             tokens.append((kind, None, line))
@@ -87,6 +96,7 @@ def tokenize(source: str) -> tuple[list[Token], int | None]:
             value = text[edge + 1 : -edge] if edge else _unescape(text[1:-1], line)
             tokens.append(("constant", value, line))
             if kind == "typographic":
-                typographic = typographic or line
+                message = "typographic quotes are read as plain ones; R itself would refuse them"
+                warnings.setdefault(message, line)
             line += text.count("\n")
-    return tokens, typographic
+    return tokens, warnings

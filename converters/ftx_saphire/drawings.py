@@ -81,6 +81,7 @@ def drawn_sequences(project: Project, starts: list[str]) -> dict[str, list[Drawn
                 ftx.Diagnostic(f"cannot read the event tree {name!r}: {error}", section.source)
             ) from None
     found: dict[str, list[Drawn]] = {}
+    count = 0
     for start in (name for name in starts if name in trees):
         stack: list[tuple[Drawn, tuple[str, ...]]] = [
             (drawn, (start,)) for drawn in reversed(trees[start])
@@ -89,16 +90,15 @@ def drawn_sequences(project: Project, starts: list[str]) -> dict[str, list[Drawn
             drawn, through = stack.pop()
             if not drawn.transfers:
                 found.setdefault(start, []).append(drawn)
-            elif (
-                drawn.end_state not in trees
-                or drawn.end_state in through
-                or len(found.get(start, ())) > MOST_SEQUENCES
-            ):
+            elif drawn.end_state not in trees or drawn.end_state in through:
                 message = (
                     f"event tree {start!r} cannot transfer to {drawn.end_state!r}: it is missing, "
-                    "in a cycle, or too large"
+                    "or in a cycle"
                 )
                 raise ftx.ModelError(ftx.Diagnostic(message, sections[start].source))
+            elif (count := count + len(trees[drawn.end_state])) > MOST_SEQUENCES:
+                message = f"the transfers make more than {MOST_SEQUENCES:,} sequences"
+                raise ftx.LimitError(ftx.Diagnostic(message, sections[start].source))
             else:
                 for later in reversed(trees[drawn.end_state]):
                     joined = later._replace(

@@ -63,6 +63,8 @@ class EventData:
         if kind in ("T", "F"):
             return ftx.HouseEvent(name, kind == "T", **details)
         try:
+            if any(self.field(name, flag)[:1].isdigit() for flag in (10, 11, 14)):
+                raise ValueError("a number stands where a flag belongs; is there a decimal comma?")
             _number(self.field(name, 13))
             datum = self._datum(name, kind, row)
         except (ValueError, ftx.ModelError) as error:

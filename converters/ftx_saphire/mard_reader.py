@@ -23,11 +23,11 @@ class _Reader:
         for row in project.rows("FAA")[:1]:
             try:
                 time = ftx.parse_number(row.fields(2)[1]) or None
+                draft.describe(row.source, mission_time=time)
             except ValueError as error:
                 draft.error(f"the mission time: {error}", row.source)
         for row in project.rows("FAD")[:1]:
             draft.describe(row.source, name=project.name(row.fields(2)[0]), label=row.fields(2)[1])
-        draft.describe(mission_time=time)
         self._data = EventData(project, draft, options["saphire.model_type"], time or 24.0)
         self._labels = (
             self._descriptions("BED") | self._descriptions("GTD") | self._descriptions("FTD")
@@ -158,7 +158,7 @@ class _Reader:
         }
         linked: dict[str, list[Drawn]] = {}
         for section in project.sections("SQL"):
-            if len(section.keys) < 3:
+            if len(section.keys) < 3 or not all(section.keys[1:3]):
                 self._draft.error(
                     "expected a project, an event tree and a sequence", section.source
                 )

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import json
 import os
+import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -13,6 +15,7 @@ from ftx_saphire import NOT_APPLIED, READ, RESULTS
 
 NAME_NOTE = "* ftx name "
 """A comment that holds a name in the file, and then as JSON its name in the model."""
+_DECIMAL_COMMA = re.compile(r",(?=[0-9]{3}E[+-][0-9]{3})(?<=[\s,+-][0-9],)")  # as in 1,000E-003
 
 
 class Row(NamedTuple):
@@ -21,7 +24,7 @@ class Row(NamedTuple):
 
     def fields(self, count: int) -> list[str]:
         """At least this many. There is no quoting."""
-        found = [field.strip() for field in self.text.split(",")]
+        found = [field.strip() for field in _DECIMAL_COMMA.sub(".", self.text).split(",")]
         return found + [""] * (count - len(found))
 
 
@@ -39,9 +42,7 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
     if os.path.isdir(file.path):
         for folder, _, names in sorted(os.walk(file.path)):
             yield from (
-                file.related(os.path.join(folder, n))
-                for n in sorted(names)
-                if _kind(n) != "MARD"
+                file.related(os.path.join(folder, n)) for n in sorted(names) if _kind(n) != "MARD"
             )
     elif file.data.startswith(b"PK\3\4"):
         for name, data in file.unzipped().items():
@@ -55,7 +56,7 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
             for top, _, names in os.walk(folder)
             for p in (os.path.join(top, n) for n in names)
         }
-        for number, line in enumerate(_text(file).split("\n"), 1):
+        for number, line in enumerate(file.text().split("\n"), 1):
             if path := present.get(os.path.normpath(line.strip().replace("\\", "/")).lower()):
                 yield file.related(path)
             elif line.strip() and _kind(line.strip()) in (*READ, *NOT_APPLIED):
@@ -66,10 +67,6 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
         yield file
 
 
-def _text(file: ftx.InputFile) -> str:
-    return file.text()
-
-
 class Project:
     def __init__(self, files: Sequence[ftx.InputFile], draft: ftx.Draft) -> None:
         self._files: dict[str, list[tuple[ftx.InputFile, str]]] = {}
@@ -77,7 +74,7 @@ class Project:
         for file in (member for given in files for member in _members(given, draft)):
             kind = _kind(file.path)
             if kind in READ:
-                self._files.setdefault(kind, []).append((file, _text(file)))
+                self._files.setdefault(kind, []).append((file, file.text()))
             elif kind in NOT_APPLIED:
                 self._report(file, NOT_APPLIED[kind], draft)
             elif kind not in RESULTS:
@@ -90,24 +87,25 @@ class Project:
             )
         for _, text in self._files.get("FTL", ()):
             for line in (line for line in text.split("\n") if line.startswith(NAME_NOTE)):
-                with suppress(ValueError):  # then it is only a comment
+                with suppress(ValueError, RecursionError):  # then it is only a comment
                     word, original = line.removeprefix(NAME_NOTE).split(None, 1)
                     self._names[word] = str(json.loads(original))
 
     @staticmethod
     def _report(file: ftx.InputFile, what: str, draft: ftx.Draft) -> None:
-        if any(
-            row.text[0] != "|"
-            for section in list(_sections(file, _text(file)))
-            for row in section.rows
-        ):
+        try:
+            text = file.text()
+        except ftx.ModelError:  # its words do not matter, only whether it has any
+            text = file.head
+        if any(row.text[0] != "|" for s in list(_sections(file, text)) for row in s.rows):
             draft.warn(
                 f"these {what} are not applied, so results can differ from SAPHIRE's", file.at()
             )
 
     def name(self, word: str) -> str:
         """As the model has it."""
-        return self._names.get(word.upper(), word.upper())
+        word = word.upper() if word.isascii() else unicodedata.normalize("NFC", word.upper())
+        return self._names.get(word, word)
 
     def sections(self, kind: str) -> list[Section]:
         return [
@@ -135,6 +133,11 @@ def _sections(file: ftx.InputFile, text: str) -> Iterator[Section]:
                 keys = "".join(r.text for r in header)[:-1].split(",")
                 section, header = Section([key.strip() for key in keys], [], header[0].source), []
                 yield section
+    if section and _kind(file.path) == "BEI" and not text.endswith("\n") and section.rows[1:]:
+        before, last = (len(row.fields(0)) for row in section.rows[-2:])
+        if 2 < last < min(before, 14):  # a number that is cut short is still a number
+            message = "this row lacks its last fields; is the file cut short?"
+            raise ftx.ModelError(ftx.Diagnostic(message, section.rows[-1].source))
     if header and _kind(file.path) == "FAD":  # it has no header
         yield Section([], header, file.at(1))
     elif header and _kind(file.path) in READ:

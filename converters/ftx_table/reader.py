@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -25,6 +26,10 @@ def _kind(cell: Cell) -> str:
     return re.sub(r"[\s_-]|gate$", "", cell.text.casefold())
 
 
+def _folded(name: str) -> str:
+    return unicodedata.normalize("NFD", re.sub(r"\s", " ", name)).casefold()
+
+
 def _texts(cells: Sequence[Cell]) -> list[str]:
     return [cell.text.casefold() for cell in cells]
 
@@ -39,11 +44,18 @@ class _Reader:
         }
         defined = [cell.text for row in rows for cell in row.get("name", ())]
         self._names = set(defined)
-        self._folded = {name.casefold(): name for name in reversed(defined)}
+        self._folded: dict[str, list[str]] = {}
+        for name in dict.fromkeys(defined):
+            self._folded.setdefault(_folded(name), []).append(name)
 
-    def _name(self, text: str) -> str:
+    def _name(self, text: str, cell: Cell) -> str:
         """A use may differ in case from the definition."""
-        return text if text in self._names else self._folded.setdefault(text.casefold(), text)
+        if text in self._names:
+            return text
+        first, *others = self._folded.setdefault(_folded(text), [text])
+        if others:
+            raise cell.fault(f"{text!r} could be {first!r} or {others[0]!r}; spell it as one is")
+        return first
 
     def _number(self, cell: Cell) -> float:
         text = cell.text
@@ -64,7 +76,7 @@ class _Reader:
             raise cell.fault(f"{text!r} is not a number") from None
 
     def _merge(self, cell: Cell, fields: Record) -> None:
-        node = self._nodes.setdefault(self._name(cell.text), {"name": [cell]})
+        node = self._nodes.setdefault(self._name(cell.text, cell), {"name": [cell]})
         for field, cells in fields.items():
             if field == "inputs" and (field not in node or isinstance(cells[0].value, tuple)):
                 node.setdefault(field, []).extend(cells)
@@ -150,12 +162,12 @@ class _Reader:
         inputs = []
         for listed in node.get("inputs", ()):
             names = listed.value if isinstance(listed.value, tuple) else [listed.text]
-            if not isinstance(listed.value, tuple) and listed.text.casefold() not in self._folded:
+            if not isinstance(listed.value, tuple) and _folded(listed.text) not in self._folded:
                 names = re.split(
                     r"[,;|\n]" if re.search(r"[,;|\n]", listed.text) else r"\s", listed.text
                 )
             inputs += [
-                ftx.Reference(self._name(n.strip() if len(names) > 1 else n), listed.source)
+                ftx.Reference(self._name(n.strip() if len(names) > 1 else n, listed), listed.source)
                 for n in names
                 if n.strip()
             ]

@@ -5,14 +5,14 @@ from __future__ import annotations
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Iterator, Mapping, Sequence
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import islice
 from typing import Any, NamedTuple
 
 import ftx
 
-MOST_UNZIPPED = 1 << 30
+_GUARD = re.compile(r"^'(?=[\s\x00-\x1f]*[=+\-@']|\s)")  # keeps a spreadsheet from running a cell
 _TITLE_ROWS = 30
 _HEADINGS = {
     "name": "name id identifier tag event eventname eventid basicevent gate gatename gateid node",
@@ -58,7 +58,8 @@ def _letters(column: int) -> str:
 
 
 def _key(heading: Any) -> str:
-    return re.sub(r"[^\w%]|_", "", str(heading).casefold())  # a % changes what a column means
+    text = unicodedata.normalize("NFC", str(heading)).casefold()
+    return re.sub(r"[^\w%]|_", "", text)  # a % changes what a column means
 
 
 def _field(heading: Any, columns: Mapping[str, str]) -> str | None:
@@ -81,75 +82,59 @@ def _header(grid: Grid, columns: Mapping[str, str]) -> tuple[int, int]:
     return counts.index(max(counts)), max(counts)
 
 
-def _csv(file: ftx.InputFile, columns: Mapping[str, str]) -> Grid:
-    text = file.text()
+def delimited(file: ftx.InputFile, marks: str, fit: Callable[[Grid], Any]) -> Grid:
+    """A CSV file's rows, split at whichever of the marks gives the best fit."""
+    text = file.text(quoted=r'"[^"]*"|[^\s,;|"][^,;|\t\n]*')
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a cell may list many inputs
 
-    def parsed(delimiter: str, strict: bool) -> Grid:
+    def parsed(delimiter: str, strict: bool) -> Iterator[tuple[int, Sequence[Any]]]:
+        padded = delimiter != "\t" and "\t" in text  # csv skips only blanks before a quote
+        plain = re.sub(rf'(?<=\{delimiter})[ \t]+(?="[^"])', "", text) if padded else text
         reader = csv.reader(
-            io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict
+            io.StringIO(plain), delimiter=delimiter, skipinitialspace=True, strict=strict
         )
         try:
-            return [
-                (
-                    reader.line_num,
-                    [re.sub(r"^'(?=[\s\x00-\x1f]*[=+\-@']|\s)", "", c.strip()) for c in row],
-                )
-                for row in reader
-            ]
+            for row in reader:
+                if any(cells := [_GUARD.sub("", cell.strip()) for cell in row]):
+                    yield reader.line_num, cells
         except csv.Error as error:
             raise ftx.ModelError(
                 ftx.Diagnostic(f"this is not valid CSV: {error}", file.at(reader.line_num))
             ) from None
 
-    return parsed(max(",;\t|", key=lambda mark: _header(parsed(mark, False), columns)[1]), True)
+    best = max(marks, key=lambda mark: fit(list(islice(parsed(mark, False), _TITLE_ROWS))))
+    return list(parsed(best, True))
 
 
-def _workbook(file: ftx.InputFile) -> Iterator[tuple[str, Grid]]:
-    import openpyxl
+def _csv(file: ftx.InputFile, columns: Mapping[str, str]) -> Grid:
+    return delimited(file, ",;\t|", lambda grid: _header(grid, columns)[1])
 
-    try:
-        with zipfile.ZipFile(io.BytesIO(file.data)) as archive, warnings.catch_warnings():
-            if sum(item.file_size for item in archive.infolist()) > MOST_UNZIPPED:
-                raise ValueError("it holds more than 1 GB")
-            warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(file.data), data_only=only)
-                for only in (True, False)
-            )
-    except Exception as error:  # openpyxl lets through whatever its parsers raise
-        raise ftx.ModelError(
-            ftx.Diagnostic(f"cannot read the workbook: {error}", file.at())
-        ) from None
-    for sheet in values.worksheets:
-        grid: Grid = []
-        for number, row in enumerate(sheet.iter_rows(), 1):
-            for cell in row:
-                if cell.data_type == "e" or (
-                    cell.value is None
-                    and cell.data_type == "n"
-                    and formulas[sheet.title][cell.coordinate].data_type == "f"
-                ):
-                    message = (
-                        f"cell {sheet.title}!{cell.coordinate} is a formula with no value; "
-                        "recalculate and save the workbook"
-                    )
-                    raise ftx.ModelError(ftx.Diagnostic(message, file.at(number)))
-            grid.append(
-                (number, [c.value.strip() if isinstance(c.value, str) else c.value for c in row])
-            )
-        yield f"{sheet.title}!", grid
+
+def has_headings(file: ftx.InputFile) -> bool:
+    """Whether one of the first lines has headings that we know."""
+    lines = file.head.split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
+    return _header([(0, re.split("[,;\t|]", line)) for line in lines], {})[1] > 1
 
 
 def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> Iterator[Record]:
     columns = {_key(heading): field for heading, field in given.items()}
-    sheets = (
-        list(_workbook(file)) if file.data.startswith(b"PK\3\4") else [("", _csv(file, columns))]
-    )
+    if file.data.startswith(b"PK\3\4"):
+        from ftx_table.workbooks import grids
+
+        sheets = grids(file)
+    elif file.data.startswith(b"\xd0\xcf\x11\xe0"):
+        message = "this workbook is an .xls, or has a password; save it as a plain .xlsx"
+        raise ftx.ModelError(ftx.Diagnostic(message, file.at()))
+    else:
+        sheets = [("", _csv(file, columns))]
     advice = "name its columns, as in --option table.columns=name=Tag,probability=Q"
     if all(_header(grid, columns)[1] < 2 for _, grid in sheets):
         raise ftx.ModelError(
             ftx.Diagnostic(f"no row has a name and another known heading; {advice}", file.at(1))
         )
+    if all(len(grid) <= _header(grid, columns)[0] + 1 for _, grid in sheets):
+        message = "there are no rows under the headings; is the file cut short?"
+        raise ftx.ModelError(ftx.Diagnostic(message, file.at(1)))
     for sheet, grid in sheets:
         start, known = _header(grid, columns)
         if known < 2:
@@ -178,9 +163,9 @@ def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> 
         for line, row in grid[start + 1 :]:
             record: Record = {}
             for i, value in enumerate(row):
-                cell = Cell(value, f"{sheet}{_letters(i)}{line}", file.at(line))
                 if value is None or value == "":
                     continue
+                cell = Cell(value, f"{sheet}{_letters(i)}{line}", file.at(line))
                 if i >= len(headings) or not headings[i]:
                     raise cell.fault(
                         f"{cell.text!r} is under no heading; is a decimal comma not in quotes?"

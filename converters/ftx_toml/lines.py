@@ -8,13 +8,19 @@ from collections import Counter
 
 Key = tuple[str | int, ...]
 
-_PART = r"""(?:[A-Za-z0-9_-]+|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')"""
+_PART = r"""(?:[A-Za-z0-9_-]++|"(?:[^"\\\n]|\\.)*"|'[^'\n]*')"""
 _DOTTED = rf"{_PART}(?:[ \t]*\.[ \t]*{_PART})*"
 _START = re.compile(rf"[ \t]*(?:(\[\[?)[ \t]*({_DOTTED})[ \t]*\]\]?|({_DOTTED})[ \t]*=)")
-_IN_VALUE = re.compile(
-    r'''"""(?:[^\\]|\\.)*?"{3,5}|\'\'\'.*?\'{3,5}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#[^\n]*|[\[\]{}\n]''',
-    re.DOTALL,
+QUOTED = (
+    r'''"""(?:[^\\]|\\.)*?(?:"{3,5}|\\?\Z)|"(?:[^"\\\n]|\\.)*+"?|'''
+    r"'''.*?(?:'{3,5}|\Z)|'[^'\n]*'?|#[^\n]*"
 )
+"""A string or a comment. One that is never closed matches too, so that it is scanned once."""
+_IN_VALUE = re.compile(rf"{QUOTED}|[\[\]{{}}\n]", re.DOTALL)
+# tomllib recurses on brackets, and takes memory in the square of the parts of a key.
+DEEPEST = 200
+_LONG_KEY = rf"(?:\.[ \t]*+{_PART}[ \t]*+){{{DEEPEST}}}"
+_NESTING = re.compile(rf"{QUOTED}|(?P<open>[\[{{])|(?P<close>[\]}}])|(?P<key>{_LONG_KEY})", re.S)
 
 
 def _parts(dotted: str) -> Key:
@@ -22,6 +28,17 @@ def _parts(dotted: str) -> Key:
         tomllib.loads(f"k = {part}")["k"] if part[0] in "\"'" else part
         for part in re.findall(_PART, dotted)
     )
+
+
+def too_deep(text: str) -> int | None:
+    """The line at which brackets, or the parts of a key, pass the limit."""
+    depth = 0
+    for token in _NESTING.finditer(text):
+        if token.lastgroup:
+            depth += 1 if token["open"] else -1
+            if token["key"] or depth > DEEPEST:
+                return text.count("\n", 0, token.start()) + 1
+    return None
 
 
 def key_lines(text: str) -> dict[Key, int]:

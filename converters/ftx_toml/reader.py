@@ -5,11 +5,12 @@ from __future__ import annotations
 import re
 import tomllib
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import ftx
 from ftx_toml.instructions import FORMS
-from ftx_toml.lines import Key, key_lines
+from ftx_toml.lines import DEEPEST, QUOTED, Key, key_lines, too_deep
 from ftx_toml.schema import CONTAINERS, DETAILS, PARTS, PATH, SECTIONS, SETTINGS, VERSION, Section
 
 _WANTED = {
@@ -35,10 +36,17 @@ def _fatal(message: str, source: ftx.Source) -> ftx.ModelError:
     return ftx.ModelError(ftx.Diagnostic(message, source))
 
 
-def _parse(file: ftx.InputFile, text: str) -> dict[str, Any]:
+def _parse(file: ftx.InputFile, text: str, draft: ftx.Draft) -> dict[str, Any]:
+    if line := too_deep(text):
+        message = f"this is nested more than {DEEPEST} deep"
+        raise ftx.LimitError(ftx.Diagnostic(message, file.at(line)))
     try:
-        return tomllib.loads(text, parse_float=_Number)
-    except (ValueError, RecursionError) as error:
+        with suppress(tomllib.TOMLDecodeError):
+            return tomllib.loads(text, parse_float=_Number)
+        from ftx_toml.slips import with_toml_numbers
+
+        return tomllib.loads(with_toml_numbers(text, file, draft), parse_float=_Number)
+    except ValueError as error:
         found = re.search(r" \(at (?:line (\d+), column \d+|end of document)\)$", str(error))
         line = int(found[1]) if found and found[1] else text.rstrip().count("\n") + 1
         reason = str(error)[: found.start() if found else None]
@@ -59,8 +67,8 @@ class _Reader:
     def __init__(self, file: ftx.InputFile, draft: ftx.Draft) -> None:
         self._file = file
         self._draft = draft
-        text = file.text()
-        self._document = _parse(file, text)
+        text = file.text(quoted=QUOTED)
+        self._document = _parse(file, text, draft)
         self._lines = key_lines(text)
 
     def _at(self, key: Key) -> ftx.Source:
@@ -129,6 +137,8 @@ class _Reader:
         fields = {}
         for name, value in table.items():
             if name in types:
+                if types[name] == "expression" and re.search("[0-9],[0-9]", str(value)):
+                    self._warn_of_commas(value, self._at((*key, name)))
                 try:
                     fields[name] = _convert(types[name], value)
                 except (ValueError, ftx.ModelError) as error:
@@ -141,6 +151,12 @@ class _Reader:
                     message + ftx.did_you_mean(name, known, advice), self._at((*key, name))
                 )
         return fields
+
+    def _warn_of_commas(self, value: Any, source: ftx.Source) -> None:
+        from ftx_toml.slips import decimal_commas
+
+        for message in decimal_commas(value):
+            self._draft.warn(message, source)
 
 
 def _convert(kind: str, value: Any) -> Any:

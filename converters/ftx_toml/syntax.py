@@ -10,6 +10,7 @@ import lark
 import ftx
 from ftx_toml.spelling import DEFAULTS, EVENT_NAME, PARAMETER_NAME
 
+_ACCENT = "[\u0300-\u036f]"  # where it stands apart from its letter, as macOS often has it
 _SHARED = r"""
     QUOTED: /'(?:[^']|'')*'/
     %ignore /\s+/
@@ -25,7 +26,7 @@ _FORMULA = rf"""
          | "(" start ")"
          | WORD "(" [_argument ("," _argument)* ","?] ")" -> call
     _argument: start | COUNT
-    WORD: /{EVENT_NAME}/
+    WORD: /{EVENT_NAME}(?:{_ACCENT}[\w.-]*)*/
     COUNT: /[0-9]+/
     {_SHARED}
 """
@@ -43,7 +44,7 @@ _EXPRESSION = rf"""
     MINUS: "-"
     TIMES: "*"
     OVER: "/"
-    WORD: /{PARAMETER_NAME}/
+    WORD: /{PARAMETER_NAME}(?:{_ACCENT}[\w.]*)*/
     NUMBER: /(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eEdD][+-]?[0-9]+)?/
     {_SHARED}
 """

@@ -35,7 +35,8 @@ def expand_range(text: str) -> list[float]:
         raise ValueError(f"a range is START:STOP:COUNT or START:STOP:COUNT:log, not {text!r}")
     start, stop, count = *map(ftx.parse_number, parts[:2]), ftx.parse_integer(parts[2])
     if not 2 <= count <= _LONGEST_RANGE:
-        raise ValueError(f"the count in {text!r} must be from 2 to {_LONGEST_RANGE:,}")
+        kind = ValueError if count < 2 else ftx.LimitError
+        raise kind(f"the count in {text!r} must be from 2 to {_LONGEST_RANGE:,}")
     if parts[3:] and min(start, stop) <= 0:
         raise ValueError(f"the ends of {text!r} must be above 0")
     low, high = (math.log10(end) if parts[3:] else end for end in (start, stop))

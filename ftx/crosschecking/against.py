@@ -14,6 +14,7 @@ from ftx.crosschecking.outcome import Opinion
 from ftx.crosschecking.panel import Panel
 from ftx.crosschecking.runs import Query
 from ftx.crosschecking.values import rounding
+from ftx.diagnostics import folded
 from ftx.model.plant import Plant
 from ftx.results import Result
 
@@ -37,15 +38,13 @@ def matcher(plant: Plant) -> Callable[[str], str | None]:
     for s in plant.sequences.values():
         sequences.setdefault(f"{s.initiating_event}/{s.sequence}", set()).add(s.name)
     for name in exact:
-        loose.setdefault(name.casefold(), set()).add(name)
+        loose.setdefault(folded(name), set()).add(name)
     for gate in plant.model.gates.values():
         if gate.private:
-            loose.setdefault(gate.name.rpartition(".")[2].casefold(), set()).add(gate.name)
+            loose.setdefault(folded(gate.name.rpartition(".")[2]), set()).add(gate.name)
 
     def match(name: str) -> str | None:
-        found = (
-            {name} if name in exact else sequences.get(name) or loose.get(name.casefold(), set())
-        )
+        found = {name} if name in exact else sequences.get(name) or loose.get(folded(name), set())
         return next(iter(found)) if len(found) == 1 else None
 
     return match

@@ -76,6 +76,10 @@ class Draft:
                 if key == "attributes":
                     more = self._new_attributes(before, more, source)
                 known[key] = [*before, *more]
+            elif key == "mission_time" and not 0 <= value < 1e308:
+                self.error(
+                    f"the mission time must be a finite number, 0 or more, not {value}", source
+                )
             elif known.setdefault(key, value) == value:
                 continue
             elif key == "mission_time":

@@ -17,7 +17,10 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
 
 def _parse_samples(text: object) -> int:
     if not 2 <= (samples := ftx.parse_integer(text)) <= MOST_SAMPLES:
-        raise ValueError(f"it must be from 2 to {MOST_SAMPLES:,}")
+        message = f"it must be from 2 to {MOST_SAMPLES:,}"
+        if samples < 2:
+            raise ValueError(message)
+        raise ftx.LimitError(f"option simulation.samples: {message}")
     return samples
 
 
