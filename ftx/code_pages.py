@@ -15,6 +15,12 @@ _WESTERN = "àáâãäåæçèéêëìíîïñòóôõöøùúûüÿßœ"
 _COMMON_CYRILLIC = "оеаинтсрвлкпі"  # three letters in four of Russian and Ukrainian text
 
 
+def is_mostly_utf8(data: bytes) -> bool:
+    """As a file is that was damaged, or joined from two."""
+    text = data.decode("utf-8", "replace")
+    return text.count("\ufffd") * 2 <= len(text) - len(text.encode("ascii", "ignore"))
+
+
 def fitting_code_pages(data: bytes) -> list[str]:
     """Those in which the bytes beyond ASCII make sense. If both do, they give the same text."""
     lines = (line for line in data.splitlines() if not line.isascii())

@@ -56,37 +56,38 @@ def decode(
     The bytes themselves count most, then the user's choice, then what the file declares:
     editors change a file's encoding without touching its declaration.
     """
-    evident = _evident_encoding(data)
-    encoding, doubt = evident or "utf-8", ""
+    if evident := _evident_encoding(data):
+        return _decoded(data, file, evident, "it is damaged or cut short"), []
     try:
-        text = data.decode(encoding)
-        if (
-            not evident
-            and not text.isascii()
-            and (chosen or _legacy(declared) or "utf")[:3] != "utf"
-        ):
-            doubt = f"the file is valid UTF-8, and is read as that, not as {chosen or declared}"
-        elif not evident and chosen and text.isascii():
-            encoding = chosen  # which may have escapes, as ISO-2022 does
-            text = data.decode(encoding)
-    except UnicodeError as error:
-        if evident:
-            raise _undecodable(error, data, file, encoding, "it is damaged or cut short") from None
-        encoding, doubt = (chosen, "") if chosen else _code_page(data, declared)
-        advice = f"name its encoding, {_ADVICE}"
-        if not chosen and _is_mostly_utf8(data):
-            advice = "this line is in another encoding than the rest; type it anew"
-        try:
-            text = data.decode(encoding)
-        except UnicodeError as error:
-            raise _undecodable(error, data, file, encoding, advice) from None
-    text = _tidied(text)
-    if doubt and (odd := re.search(r"[^\0-\x7f][^\n\"<;,]{0,30}", text)):
-        line = text.count("\n", 0, odd.start()) + 1
-        if encoding != "utf-8":
-            doubt += f", which gives {odd[0]!r}; if that is wrong, name its encoding, {_ADVICE}"
-        return text, [Diagnostic(doubt, Source(file, line))]
-    return text, []
+        text = _tidied(data.decode("utf-8"))
+    except UnicodeError:
+        if chosen:
+            return _decoded(data, file, chosen, f"name its encoding, {_ADVICE}"), []
+        return _in_code_page(data, file, declared)
+    if text.isascii() or (chosen or _legacy(declared) or "utf").startswith("utf"):
+        return text, []
+    message = f"the file is valid UTF-8, and is read as that, not as {chosen or declared}"
+    return text, [Diagnostic(message, Source(file, 1))]
+
+
+def _in_code_page(data: bytes, file: str, declared: str | None) -> tuple[str, list[Diagnostic]]:
+    from ftx.code_pages import fitting_code_pages, is_mostly_utf8
+
+    legacy, advice = _legacy(declared), f"name its encoding, {_ADVICE}"
+    if is_mostly_utf8(data):
+        fitting, advice = [], "this line is in another encoding than the rest; type it anew"
+    else:
+        fitting = fitting_code_pages(data)
+    if not fitting or legacy in fitting or legacy not in (None, "cp1251", "cp1252"):
+        return _decoded(data, file, legacy or "utf-8", advice), []
+    text = _decoded(data, file, fitting[0], advice)
+    start = next(place for place, character in enumerate(text) if not character.isascii())
+    sample = re.split('[\n"<;,]', text[start : start + 30])[0]
+    message = (
+        f"the file is not in {declared or 'UTF-8'}, and is read as windows-{fitting[0][2:]}, "
+        f"which gives {sample!r}; if that is wrong, {advice}"
+    )
+    return text, [Diagnostic(message, Source(file, text.count("\n", 0, start) + 1))]
 
 
 def with_plain_spaces(text: str, quoted: str | None) -> str:
@@ -102,12 +103,13 @@ def _tidied(text: str) -> str:
     return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 
 
-def _undecodable(
-    error: UnicodeError, data: bytes, file: str, encoding: str, advice: str
-) -> ModelError:
-    before = data[: getattr(error, "start", 0)]
-    line = _tidied(before.decode(_evident_encoding(data) or "latin-1", "replace")).count("\n") + 1
-    return ModelError(Diagnostic(f"the file is not valid {encoding}; {advice}", Source(file, line)))
+def _decoded(data: bytes, file: str, encoding: str, advice: str) -> str:
+    try:
+        return _tidied(data.decode(encoding))
+    except UnicodeError as error:
+        line = decode_roughly(data[: getattr(error, "start", 0)]).count("\n") + 1
+        message = f"the file is not valid {encoding}; {advice}"
+        raise ModelError(Diagnostic(message, Source(file, line))) from None
 
 
 def _legacy(declared: str | None) -> str | None:
@@ -119,21 +121,3 @@ def _legacy(declared: str | None) -> str | None:
     except ValueError:
         return None
     return "cp1252" if name == "iso8859-1" else name  # as browsers do, for its quotes and dashes
-
-
-def _is_mostly_utf8(data: bytes) -> bool:
-    text = data.decode("utf-8", "replace")
-    return text.count("\ufffd") * 2 <= len(text) - len(text.encode("ascii", "ignore"))
-
-
-def _code_page(data: bytes, declared: str | None) -> tuple[str, str]:
-    """For what is not UTF-8: its encoding, and any doubt about that."""
-    from ftx.code_pages import fitting_code_pages
-
-    legacy, fitting = _legacy(declared), [] if _is_mostly_utf8(data) else fitting_code_pages(data)
-    if legacy and (legacy not in ("cp1251", "cp1252") or legacy in fitting or not fitting):
-        return legacy, ""
-    if not fitting:
-        return "utf-8", ""
-    name = fitting[0].replace("cp", "windows-")
-    return fitting[0], f"the file is not in {declared or 'UTF-8'}, and is read as {name}"

@@ -92,9 +92,10 @@ def _may_look_alike(draft: Draft, contents: Iterable[bytes]) -> bool:
     """A quick test, which spares most models the search."""
     assumed = (element for element, _ in draft._assumed)
     names = {element.name for element in (*draft.elements, *draft._overlays, *assumed)}
-    if len({name.lower() for name in names}) < len(names):
+    joined = "".join(names)
+    if not joined.isascii() or len({name.lower() for name in names}) < len(names):
         return True
-    return not all(text.isascii() for text in (*contents, "".join(names)))
+    return " " in joined and not all(data.isascii() for data in contents)
 
 
 def _refuse_empty(file: InputFile) -> None:

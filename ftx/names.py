@@ -11,7 +11,7 @@ from ftx.model.draft import Draft
 from ftx.model.elements import Element
 from ftx.model.expressions import ParameterReference
 from ftx.model.formulas import Reference
-from ftx.model.terms import substitute
+from ftx.model.terms import leaves, substitute
 
 
 def reconcile(draft: Draft) -> None:
@@ -37,9 +37,9 @@ def reconcile(draft: Draft) -> None:
             return ParameterReference(name, leaf.unit, leaf.source)
         return leaf
 
-    draft.elements[:] = [
-        element.map_terms(lambda term: substitute(term, respelled)) for element in draft.elements
-    ]
+    for place, element in enumerate(draft.elements):
+        if any(respelled(leaf) is not leaf for term in element.terms() for leaf in leaves(term)):
+            draft.elements[place] = element.map_terms(lambda term: substitute(term, respelled))
     draft._assumed[:] = [
         (element, warning)
         for element, warning in draft._assumed

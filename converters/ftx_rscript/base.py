@@ -111,7 +111,7 @@ def _signif(r: R, x: Any, digits: Any = 6) -> Any:
 
 @r_function("pexp")
 def _pexp(r: R, q: Any, rate: Any = 1) -> Any:
-    if min(*numbers(q), *numbers(rate)) < 0:
+    if min((*numbers(q), *numbers(rate)), default=0) < 0:
         raise Unknown("pexp() of a negative number")
     exponent = arithmetic.apply_prefix("-", arithmetic.apply("*", rate, q))
     return arithmetic.apply_prefix("-", _expm1(r, exponent))
