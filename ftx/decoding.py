@@ -7,7 +7,7 @@ import re
 
 from ftx.diagnostics import Diagnostic, ModelError, Source
 
-_HARD_SPACES = "\N{NO-BREAK SPACE}\N{FIGURE SPACE}\N{NARROW NO-BREAK SPACE}"
+_HARD_SPACES = "\xa0\u2007\u202f"  # non-breaking: plain, of a figure, and narrow
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),

@@ -16,7 +16,7 @@ def parse_number(text: object, *, decimal_comma: bool = False) -> float:
 
     With `decimal_comma`, so is `0,5`, but not `1,000`, which could be a thousand.
     """
-    text = given = str(text).strip().replace("\N{MINUS SIGN}", "-")
+    text = given = str(text).strip().replace("\u2212", "-")  # a typeset minus
     if decimal_comma and "," in text:
         if re.fullmatch(r"[+-]?[1-9][0-9]{0,2},[0-9]{3}", text):
             raise ValueError(

@@ -5,11 +5,13 @@
 FOLDER gets the corpus, and one input for each kind of fault. SECONDS are of CPU time.
 """
 
+import gc
 import os
 import re
 import sys
 import time
 import traceback
+import types
 import warnings
 from pathlib import Path
 
@@ -61,9 +63,6 @@ def main(reader, folder, seconds="90"):
 
 def instrument():
     """Only the readers and the model, so that no library slows the search or leads it astray."""
-    import gc
-    import types
-
     ours = re.compile(r"ftx_\w+\.|ftx\.(model|decoding|files|values|loading|names)")
     for item in gc.get_objects():
         if isinstance(item, types.FunctionType) and ours.match(item.__module__ or ""):
