@@ -24,7 +24,14 @@ def read(file: ftx.InputFile, draft: ftx.Draft, options: ftx.Options) -> None:
     reader = _Reader(file, draft)
     try:
         reader.read(document["saphiresolveinput"], options)
-    except (KeyError, TypeError, ValueError, OverflowError, AttributeError, ftx.ModelError) as error:
+    except (
+        KeyError,
+        TypeError,
+        ValueError,
+        OverflowError,
+        AttributeError,
+        ftx.ModelError,
+    ) as error:
         what = f"{error} is missing" if isinstance(error, KeyError) else error
         raise ftx.ModelError(ftx.Diagnostic(f"in {reader.place}: {what}", file.at())) from None
 
