@@ -59,7 +59,7 @@ def analyze(
     0.625
     """
     asked = {name: value for name, value in locals().items() if name != "model"}
-    known = model.warnings if isinstance(model, Model) else ()  # `load` has raised these already
+    known = {*model.warnings} if isinstance(model, Model) else ()  # `load` has raised these
     model, question = as_model(model, "analyze"), Question(**asked)
     analysis = question.as_asked(question.answer(model))
     emit(warning for warning in analysis.warnings if warning not in known)
@@ -175,7 +175,7 @@ def _refuse_strangers(model: Model, top: Tops) -> None:
 
 def _left_out(model: Model) -> list[Diagnostic]:
     """Where the tops were chosen and a gate stands above one, the choice may be out of date."""
-    above = set(model.tops)
+    tops, above = set(model.tops), set(model.tops)
     for event in model.bottom_up():
         if not above.isdisjoint(model.inputs(event.name)):
             above.add(event.name)
@@ -185,7 +185,7 @@ def _left_out(model: Model) -> list[Diagnostic]:
             model.gates[name].source,
         )
         for name in model.unused_gates()
-        if name in above and name not in model.tops
+        if name in above and name not in tops
     ]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Any
 
@@ -35,6 +35,7 @@ class _Writer:
         self._model, self._conversion = model, conversion
         self._timeless = ftx.Evaluator(model, math.nan)
         self._taken = set(model.events)
+        self._numbers: dict[str, Iterator[int]] = {}  # those not yet tried after each name
         self._constants: set[bool] = set()
         unset = [p.name for p in model.parameters.values() if p.value == ftx.UNSET]
         self._free = {name for name in unset if name.isidentifier() and name.isascii()}
@@ -57,7 +58,8 @@ class _Writer:
         ]
 
     def _fresh(self, name: str) -> str:
-        found = next(n for i in count() if (n := f"{name}_{i}" if i else name) not in self._taken)
+        numbers = self._numbers.setdefault(name, count())
+        found = next(n for i in numbers if (n := f"{name}_{i}" if i else name) not in self._taken)
         self._taken.add(found)
         return found
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 import ftx
@@ -53,9 +54,10 @@ class Pitfalls:
 def _faults(connective: str, inputs: list[_Node]) -> Iterator[str]:
     if connective == "and":
         # R marks a missing value with -1, and multiplies two of them.
-        for i, node in enumerate(inputs[1:], 1):
-            demand_before = any(other.size is None for other in inputs[:i])
-            rate_before = any(other.has_rate for other in inputs[:i])
+        demand_before = rate_before = False
+        for previous, node in pairwise(inputs):
+            demand_before |= previous.size is None
+            rate_before |= previous.has_rate
             if (demand_before and not node.has_rate) or (node.size is None and not rate_before):
                 yield "R gets an AND of a demand and a plain probability wrong; use an inhibit gate"
                 return

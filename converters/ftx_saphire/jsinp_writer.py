@@ -26,7 +26,8 @@ _TRUNCATION = {
 def write(model: ftx.Model, conversion: ftx.Conversion) -> str:
     gates = ftx.flat_gates(model, conversion)
     numbers = {name: i for i, name in enumerate(gates, 1)}
-    leaves = [name for name in model.events if name not in model.gates or name in model.tops]
+    tops = set(model.tops)
+    leaves = [name for name in model.events if name not in model.gates or name in tops]
     listed: list[str | bool] = [True, False, "<PASS>", *leaves]
     ids = {name: i for i, name in enumerate(listed, 1)}
     evaluator = ftx.Evaluator(model, model.default_time)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 import ftx
@@ -20,10 +21,14 @@ _COLUMNS = (
     "frequency",
     "mission time",
 )
+_MOST_ROWS, _MOST_INPUTS = 1_048_576, 16_384 - len(_COLUMNS)  # of a worksheet
 
 
 def write(model: ftx.Model, conversion: ftx.Conversion, workbook: bool) -> bytes:
-    rows = list(_rows(model, conversion))
+    gates = ftx.flat_gates(model, conversion, negate="nothing")
+    if workbook:
+        _narrow(gates, model, conversion)
+    rows = list(_rows(model, gates))
     widest = max((len(row.get("inputs", ())) for row in rows), default=0)
     columns = [
         c
@@ -41,10 +46,32 @@ def write(model: ftx.Model, conversion: ftx.Conversion, workbook: bool) -> bytes
     return stream.getvalue().encode("utf-8-sig")  # the mark is what makes Excel read UTF-8
 
 
+def _narrow(gates: dict[str, ftx.FlatGate], model: ftx.Model, conversion: ftx.Conversion) -> None:
+    """Spread each gate that is too wide for a worksheet's row over helpers."""
+    for name, (minimum, inputs) in list(gates.items()):
+        if len(inputs) <= _MOST_INPUTS:
+            continue
+        if 1 < minimum < len(inputs):
+            raise ftx.FtxError(
+                f"a workbook's row cannot hold the {len(inputs):,} inputs of the k-of-n gate "
+                f"{name!r}; write CSV instead"
+            )
+        fresh = (n for i in count(1) if (n := f"{name}_{i}") not in gates and n not in model.events)
+        helpers = []
+        for start in range(0, len(inputs), _MOST_INPUTS):
+            share = inputs[start : start + _MOST_INPUTS]
+            gates[helper := next(fresh)] = ftx.FlatGate(min(minimum, len(share)), share)
+            helpers.append((helper, False))
+        gates[name] = ftx.FlatGate(min(minimum, len(helpers)), helpers)
+        conversion.rewrite(model.gates.get(name), "it is spread over several gates, to fit a row")
+
+
 def _workbook(table: list[list[Any]]) -> bytes:
     import openpyxl
     from openpyxl.utils.exceptions import IllegalCharacterError
 
+    if len(table) > _MOST_ROWS:
+        raise ftx.FtxError(f"a worksheet cannot hold {len(table):,} rows; write CSV instead")
     book, stream = openpyxl.Workbook(), io.BytesIO()
     sheet = book.worksheets[0]
     sheet.title, sheet.freeze_panes = "model", "B2"
@@ -62,12 +89,13 @@ def _workbook(table: list[list[Any]]) -> bytes:
     return stream.getvalue()
 
 
-def _rows(model: ftx.Model, conversion: ftx.Conversion) -> Iterator[dict[str, Any]]:
+def _rows(model: ftx.Model, gates: dict[str, ftx.FlatGate]) -> Iterator[dict[str, Any]]:
+    tops = set(model.tops)
+
     def notes(name: str) -> dict[str, Any]:
         label = model.events[name].label if name in model.events else ""
-        return {"name": name, "label": label, "top": "yes" * (name in model.tops)}
+        return {"name": name, "label": label, "top": "yes" * (name in tops)}
 
-    gates = ftx.flat_gates(model, conversion, negate="nothing")
     constants: dict[bool, str] = {}
     for name, (minimum, inputs) in gates.items():
         kind = "or" if minimum == 1 else "and" if minimum == len(inputs) else f"atleast {minimum}"

@@ -75,14 +75,16 @@ def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Compa
     if (a.features | b.features) & DYNAMIC_FEATURES:
         changes += changed_dynamics(models[0], tops[0], models[1], tops[1])
         beside = [side_gates(model, names) for model, names in zip(models, tops, strict=True)]
+        paired = set(pairs)
         for name in dict.fromkeys([*beside[0], *beside[1]]):
             if not all(name in model.gates for model in models):
                 changes.append(
                     Change(name, "gate", *("acts" if name in side else None for side in beside))
                 )
-            elif (name, name) not in pairs:
+            elif (name, name) not in paired:
                 pairs.append((name, name))
-                tops = [[*names, name] for names in tops]
+                for names in tops:
+                    names.append(name)
     proved: set[str] = set()
     with suppress(LimitError):
         proved = equal_gates(models, tops, options)
@@ -95,6 +97,7 @@ def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Compa
     # A model of data alone has no tops, and then all of its events count.
     scope = tops if a.tops or b.tops else [list(model.events) for model in models]
     changes += changed_data(models[0], scope[0], models[1], scope[1])
+    own_tops = set(a.tops)
     above_ram: set[str] = set()
     for event in a.bottom_up() if a.features & RAM_FEATURES else ():
         if RAM_FEATURES.intersection(features_of(event)) or above_ram.intersection(
@@ -102,11 +105,11 @@ def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Compa
         ):
             above_ram.add(event.name)
     for top, (in_a, in_b) in zip(found, pairs, strict=True):
-        if top.same_function and not changes and in_a in a.tops and in_a in above_ram:
+        if top.same_function and not changes and in_a in own_tops and in_a in above_ram:
             changes += _changed_gate_by_gate(a, in_a, b, in_b, options)
     warnings: list[Diagnostic] = []
     for i, (top, (in_a, in_b)) in enumerate(zip(found, pairs, strict=True)):
-        if explain and in_a in a.tops and (changes or top.same_function is False):
+        if explain and in_a in own_tops and (changes or top.same_function is False):
             found[i] = top._replace(
                 probability_a=_probability(a, in_a, options, warnings),
                 probability_b=_probability(b, in_b, options, warnings),
@@ -135,10 +138,13 @@ def _with_names_of(a: Model, b: Model) -> Model:
         for name, d in a.dependencies.items()
         if name not in b.dependencies and name not in b.events
     }
-    for old in [d for name, d in b.dependencies.items() if name not in a.dependencies]:
-        if name := only_a.pop((old.trigger, frozenset(old.affects)), None):
-            b = b.replace(old.replace(name=name), tops=b.tops).without(old)
-    return b
+    renamed = {
+        old: old.replace(name=name)
+        for old in b.dependencies.values()
+        if old.name not in a.dependencies
+        and (name := only_a.pop((old.trigger, frozenset(old.affects)), None))
+    }
+    return b.replace(*renamed.values(), tops=b.tops).without(*renamed) if renamed else b
 
 
 def _comparable(a: Model, b: Model, options: Options) -> list[Model]:

@@ -97,6 +97,8 @@ def first_difference(
     left: Values, old: Expression | None, right: Values, new: Expression | None, mission: float
 ) -> tuple[float, float | None, float | None] | None:
     """A time at which the expressions differ, and their values then."""
+    if isinstance(old, int | float | None) and old == new:
+        return None
     forms: dict[Hashable, int] = {}
     if left.form(old, forms) == right.form(new, forms):
         return None

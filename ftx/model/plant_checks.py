@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 from ftx.diagnostics import Diagnostic, did_you_mean
+from ftx.model.couplings import CcfGroup
 from ftx.model.elements import Element
 from ftx.model.event_trees import Scripted
 from ftx.model.expressions import Operation
@@ -45,7 +46,8 @@ def _named(model: Model, element: Element) -> Iterator[tuple[str, Mapping[str, A
         "consequence": model.consequences,
         "consequence group": model.consequence_groups,
     }
-    for owner in (element, *(every_step(element.steps()) if isinstance(element, Scripted) else ())):
+    steps = every_step(element.steps()) if isinstance(element, Scripted) else ()
+    for owner in (element, *(step for step in steps if isinstance(step, ApplyRule | Link))):
         for kind, table in tables.items():
             if name := getattr(owner, kind.replace(" ", "_"), None):
                 yield kind, table, name
@@ -86,8 +88,9 @@ def uses(model: Model) -> Iterator[tuple[Uses, dict[str, Element]]]:
 
 
 def faults(model: Model) -> Iterator[Diagnostic]:
+    sequences = {s.name for tree in model.event_trees.values() for s in tree.sequences}
     for element in _plant(model):
-        for why in dict.fromkeys(_faults(model, element)):
+        for why in dict.fromkeys(_faults(model, element, sequences)):
             yield Diagnostic(f"{element.kind} {element.name!r} {why}", element.source)
     for name, trees in trees_of(model).items():
         if trees[1:]:
@@ -104,7 +107,7 @@ def faults(model: Model) -> Iterator[Diagnostic]:
                 yield Diagnostic(message, substitution.source)
 
 
-def _faults(model: Model, element: Element) -> Iterator[str]:
+def _faults(model: Model, element: Element, sequences: set[str]) -> Iterator[str]:
     for kind, table, name in _named(model, element):
         if name not in table:
             yield f"uses the undefined {kind} {name!r}{did_you_mean(name, table, 'define it')}"
@@ -114,13 +117,9 @@ def _faults(model: Model, element: Element) -> Iterator[str]:
         and element.event.name in model.house_events
     ):
         yield "cannot be a house event"
-    if isinstance(element, Consequence):
-        known = {s.name for tree in model.event_trees.values() for s in tree.sequences}
-        if element.sequence not in known:
-            yield (
-                "uses the undefined sequence "
-                f"{element.sequence!r}{did_you_mean(element.sequence, known)}"
-            )
+    if isinstance(element, Consequence) and element.sequence not in sequences:
+        hint = did_you_mean(element.sequence, sequences)
+        yield f"uses the undefined sequence {element.sequence!r}{hint}"
     if isinstance(element, Scripted):
         yield from _wrong_targets(model, every_step(element.steps()))
     paths = [
@@ -151,9 +150,7 @@ def _wrong_targets(model: Model, steps: Iterable[Instruction]) -> Iterator[str]:
             event = model.events.get(step.target.name)
             if event is not None and not isinstance(event, step.kind):
                 yield f"sets {event.name!r} as a {step.kind.kind}, but it is a {event.kind}"
-            elif event is not None and event.name in {
-                n for g in model.ccf_groups.values() for n in g.affects
-            }:
+            elif event is not None and isinstance(model.group_of(event.name), CcfGroup):
                 yield (
                     f"sets {event.name!r}, whose probability is its CCF group's; set a parameter "
                     "of that"

@@ -23,6 +23,9 @@ def unnest(model: Model) -> tuple[Model, list[Element]]:
     taken = {*model.events, *model.parameters}
 
     def rewrite(element: Element) -> Element:
+        inner = (part for term in element.terms() for part in getattr(term, "arguments", ()))
+        if not any(isinstance(part, Term) for part in inner):
+            return element
         names = (name for i in count(1) if (name := f"{element.name}_{i}") not in taken)
 
         def combine(term: Term, parts: list[tuple[Any, int, int]]) -> tuple[Any, int, int]:
