@@ -20,7 +20,7 @@ lint: .venv/.developer
 benchmark:
 	$(PYTHON) -m venv .venv-benchmark
 	.venv-benchmark/bin/pip install --quiet ".[storm]"
-	status=0; for script in $(or $(ONLY),aralia rscript ccf galileo plant pwr sweep validation); do \
+	status=0; for script in $(or $(ONLY),aralia rscript ccf galileo plant pwr sweep validation growth); do \
 	  .venv-benchmark/bin/python benchmarks/$$script.py || status=1; done; exit $$status
 
 $(BIN)/pip:
