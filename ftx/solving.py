@@ -84,31 +84,39 @@ def by_features(
         yield model.subtree(targets), request.replace(targets=targets)
 
 
-def fallback_for(model: Model, request: Request) -> Solver | None:
+def fallbacks_for(model: Model, request: Request) -> list[Solver]:
     solvers = plugins().solvers.values()
-    return next((s for s in solvers if s.fallback and not objection(s, model, request)), None)
+    return [s for s in solvers if s.fallback and not objection(s, model, request)]
 
 
 def _with_fallback(model: Model, request: Request, only: Sequence[str]) -> list[Result]:
-    fallback = fallback_for(model, request)
+    fallbacks = fallbacks_for(model, request)
     results: list[Result] = []
     while left := only[len(results) :]:
         try:
-            for result in _solve(model, request.replace(has_fallback=bool(fallback)), None, left):
+            for result in _solve(model, request.replace(has_fallback=bool(fallbacks)), None, left):
                 results.append(result)
-        except LimitError as limit:
-            if fallback is None:
-                raise
-            alone = request.replace(targets=(only[len(results)],))
-            try:
-                [result] = _solve(model, alone, fallback.name, alone.targets)
-            except FtxError:
-                raise limit from None
-            note = Diagnostic(
-                f"{result.target!r} is only bounded, by the solver {fallback.name!r}: {limit}"
-            )
-            results.append(result.replace(warnings=(*result.warnings, note)))
+        except LimitError as error:
+            limit = error.with_traceback(None)  # or else its frames hold the solver's memory
+            limit.__context__ = None
+        else:
+            break
+        alone = request.replace(targets=(only[len(results)],))
+        results.append(_taken_over(model, alone, fallbacks, limit))
     return results
+
+
+def _taken_over(
+    model: Model, request: Request, fallbacks: Sequence[Solver], limit: LimitError
+) -> Result:
+    for fallback in fallbacks:
+        try:
+            [result] = _solve(model, request, fallback.name, request.targets)
+        except FtxError:
+            continue
+        note = f"{result.target!r} is only bounded, by the solver {fallback.name!r}: {limit}"
+        return result.replace(warnings=(*result.warnings, *[Diagnostic(note)] * (not result.exact)))
+    raise limit
 
 
 def _by_features(model: Model, targets: Sequence[str]) -> dict[frozenset[str], tuple[str, ...]]:

@@ -14,7 +14,7 @@ from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Result
-from ftx.solving import by_features, fallback_for, fitting_solver, lowered_for, solve
+from ftx.solving import by_features, fallbacks_for, fitting_solver, lowered_for, solve
 
 
 class Variants:
@@ -91,7 +91,7 @@ class Variants:
         plans = []
         for part, asked in by_features(unset, request, solver):
             first = self.at(part, 0)
-            if may_fall_back and not solver and fallback_for(first, asked):
+            if may_fall_back and not solver and fallbacks_for(first, asked):
                 asked = asked.replace(has_fallback=True)
             chosen = fitting_solver(first, asked, solver)
             if chosen.sweep is None:

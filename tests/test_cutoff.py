@@ -32,7 +32,6 @@ def test_bounds_hold_the_exact_value(seed):
 
 @pytest.mark.parametrize("seed", range(200))
 def test_cut_sets_are_the_exact_ones_above_the_cutoff(seed):
-    """Under any logic, so long as what is negated at the top is coherent."""
     model = random_model(seed, events=12, connectives=COHERENT, draw=small)
     other = sorted(model.gates)[seed % len(model.gates)]
     model = model.replace(tops=["top", ftx.Gate("sequence", "top" & ~ftx.Reference(other))])
@@ -46,14 +45,22 @@ def test_cut_sets_are_the_exact_ones_above_the_cutoff(seed):
 @pytest.mark.parametrize("seed", range(200))
 def test_under_negation_each_set_brings_the_top_about(seed):
     model = random_model(seed, events=10, draw=small)
+    other = sorted(model.gates)[seed % len(model.gates)]
+    model = model.replace(tops=["top", ftx.Gate("sequence", "top" & ~ftx.Reference(other))])
     exact, cut = (ftx.analyze(model, solver=solver, cutoff=1e-4) for solver in ("static", "cutoff"))
-    assert sets(cut) == sets(exact)
+    assert list(map(sets, cut)) == list(map(sets, exact))
+
+
+def test_a_set_that_keeps_a_success_branch_working():
+    a, b, c = (ftx.BasicEvent(name, 0.1) for name in "abc")
+    result = ftx.analyze(ftx.Gate("top", c | a & ~(a & ~b)), solver="cutoff", cutoff=0)
+    assert sets(result) == {("c",), ("a", "b")}
 
 
 def test_it_takes_over_and_says_so():
     model = ftx.Model(tangle(40), ftx.Gate("easy", ftx.BasicEvent("x", 0.5)))
     hard, easy = analysis = ftx.analyze(
-        model, options={"static.work": 10_000, "cutoff.work": 100_000}
+        model, options={"static.work": 10_000, "elimination.work": 100, "cutoff.work": 100_000}
     )
     assert (hard.solver, hard.exact, easy.solver, easy.exact) == ("cutoff", False, "static", True)
     assert "is only bounded" in analysis.warnings[0].message
@@ -63,9 +70,8 @@ def test_it_takes_over_with_common_causes_and_over_time():
     events = [ftx.BasicEvent(name, ftx.exponential(1e-3)) for name in "abc"]
     group = ftx.CcfGroup("g", "beta", ["x", "y"], ftx.exponential(1e-3), [0.1])
     model = ftx.Model(ftx.Gate("top", ftx.atleast(2, *events, "x", "y")), group)
-    exact, cut = (
-        ftx.analyze(model, time=[1, 100], options=o) for o in ({}, {"static.memory": "1KB"})
-    )
+    tight = {"static.memory": "1KB", "elimination.work": 1}
+    exact, cut = (ftx.analyze(model, time=[1, 100], options=o) for o in ({}, tight))
     assert cut.solver == "cutoff"
     assert all(
         p.bounds[0] <= q.probability <= p.bounds[1]

@@ -134,9 +134,9 @@ def test_a_cutoff_on_distinct_probabilities():
 
 
 def test_fussell_vesely_on_a_family_large_enough_to_be_sifted(monkeypatch):
-    from ftx_static import importance
+    from ftx_static import fussell_vesely
 
-    monkeypatch.setattr(importance, "_WORTH_SIFTING", 0)
+    monkeypatch.setattr(fussell_vesely, "_WORTH_SIFTING", 0)
     for seed in range(6):
         model = Model(tangle(10, seed))
         truth = Truth(model, "top")

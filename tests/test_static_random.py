@@ -1,6 +1,7 @@
 """The static solver against brute force, with each rewrite on and off."""
 
 import math
+import random
 from collections import Counter
 from fractions import Fraction
 from functools import cache
@@ -9,10 +10,10 @@ import pytest
 
 import ftx
 from brute_force import Truth
-from ftx_static import ORDERS, REWRITES, orders, rewrites
+from ftx_static import ORDERS, REWRITES, circuit, orders
 from random_models import random_model
 
-SEEDS = range(240)
+SEEDS = range(280)
 SETTINGS = [
     {},
     {"static.rewrites": "none"},
@@ -26,9 +27,21 @@ def close(value, absolute=0.0):
     return pytest.approx(float(value), rel=1e-9, abs=absolute, nan_ok=True)
 
 
+def with_shared_inputs(seed):
+    """Gates that have some inputs in common, with mixed signs."""
+    rng = random.Random(seed)
+    pool = [ftx.BasicEvent(f"e{i}", rng.uniform(0.01, 0.9)) for i in range(8)]
+    common = [~event if rng.random() < 0.2 else event for event in (pool.pop(), pool.pop())]
+    for i in range(5):
+        shared = rng.choice([common, common, common, [common[0], ~common[1]], []])
+        connective = rng.choice(["or", "or", "or", "and"])
+        pool.append(ftx.Gate(f"g{i}", ftx.Formula(connective, [*shared, *rng.sample(pool, 2)])))
+    return ftx.Model(ftx.Gate("top", ftx.atleast(rng.choice([2, 3, 5]), *pool[-5:])))
+
+
 @cache
 def case(seed):
-    model = random_model(seed)
+    model = random_model(seed) if seed < 240 else with_shared_inputs(seed)
     truth = Truth(model, "top")
     return model, truth, {name: truth.importance(name) for name in truth.names}
 
@@ -66,7 +79,7 @@ def test_prime_implicants(options):
         assert [c.probability for c in found] == [close(truth.product(*pair)) for pair in pairs]
 
 
-@pytest.mark.parametrize("options", SETTINGS[:9], ids=range(9))
+@pytest.mark.parametrize("options", SETTINGS[: 2 + len(REWRITES)], ids=range(2 + len(REWRITES)))
 def test_every_gate(options):
     for seed in SEEDS[:80]:
         model, _, _ = case(seed)
@@ -101,23 +114,23 @@ def test_truncation_and_approximations(max_order, cutoff):
         }, seed
 
 
-@pytest.mark.parametrize("name", rewrites.RULES)
+@pytest.mark.parametrize("name", circuit.RULES)
 def test_the_random_models_exercise_each_rule(name, monkeypatch):
-    rule, fired = rewrites.RULES[name], []
+    rule, fired = circuit.RULES[name], []
 
     def spy(*arguments):
-        changes = rule(*arguments)
-        fired.extend(changes)
-        return changes
+        changed = rule(*arguments)
+        fired.extend([changed] if changed else [])
+        return changed
 
-    monkeypatch.setitem(rewrites.RULES, name, spy)
+    monkeypatch.setitem(circuit.RULES, name, spy)
     for seed in SEEDS:
         ftx.analyze(case(seed)[0], options={"static.rewrites": name})
     assert len(fired) >= 10
 
 
 def test_the_options_name_every_rule_and_order():
-    assert set(rewrites.RULES) < set(REWRITES)
+    assert set(circuit.RULES) < set(REWRITES)
     assert set(orders.ORDERS) == set(ORDERS) - {"race"}
 
 

@@ -6,8 +6,18 @@ from collections.abc import Iterable, Sequence
 
 import ftx
 
-REWRITES = ("certain", "share", "flatten", "absorb", "factor", "group", "modules")
-ORDERS = ("race", "smallest", "placed", "deepest", "heaviest")
+REWRITES = (
+    "certain",
+    "share",
+    "flatten",
+    "absorb",
+    "assume",
+    "factor",
+    "group",
+    "extract",
+    "modules",
+)
+ORDERS = ("race", "smallest", "placed", "deepest", "heaviest", "force")
 
 
 def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
@@ -34,6 +44,12 @@ def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
     ):
         return "under negation a repair can bring the top about, so it gives no frequency"
     return None
+
+
+def _solve_by_elimination(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
+    from ftx_static.elimination import solve
+
+    return solve(model, request)
 
 
 def _solve_under_cutoff(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
@@ -84,6 +100,13 @@ def ftx_solvers() -> list[ftx.Solver]:
             sweep=_sweep,
         ),
         ftx.Solver(
+            name="elimination",
+            description="exact, by summing out variables; for trees too tangled for a BDD",
+            solve=_solve_by_elimination,
+            features=ftx.STATIC_FEATURES,
+            fallback=True,
+        ),
+        ftx.Solver(
             name="cutoff",
             description="cut sets under a cut-off, and guaranteed bounds, with no full BDD",
             solve=_solve_under_cutoff,
@@ -117,9 +140,15 @@ def ftx_options() -> list[ftx.Option]:
         ),
         ftx.Option(
             name="static.work",
-            description="the steps that one BDD may take before the solver 'cutoff' takes over",
+            description="the steps that one BDD may take before another solver takes over",
             parse=_parse_work,
             default=90_000_000,
+        ),
+        ftx.Option(
+            name="elimination.work",
+            description="the most multiplications that one target may take",
+            parse=_parse_work,
+            default=400_000_000_000,
         ),
         ftx.Option(
             name="cutoff.work",

@@ -28,17 +28,106 @@ class Diagram:
     def nodes(self) -> bytes:
         """Level, high edge and low edge of each node, as 32-bit numbers."""
 
-class Builder:
-    """Builds the BDDs of `outputs`. `levels` has each variable's level; see `orders.Netlist`."""
+class Circuit:
+    """Gates that are true when some number of their inputs are, or `PARITY`. A wire is twice a
+    signal's number, plus one to negate it; signal 0 is false. The methods that make a gate give its
+    wire, after folding any constants. With `share`, equal gates are one gate."""
+
+    def __init__(self, share: bool, /) -> None: ...
+    def __len__(self) -> int: ...
+    @property
+    def gates(self) -> list[tuple[int, list[int]]]:
+        """By signal, each after its inputs. A variable has none."""
+    @property
+    def outputs(self) -> list[int]: ...
+    def variables(self) -> dict[int, int]:
+        """The label of each one under the outputs, by signal."""
+    def variable(self, label: int, /) -> int: ...
+    def all_of(self, wires: Sequence[int], /) -> int: ...
+    def any_of(self, wires: Sequence[int], /) -> int: ...
+    def at_least(self, minimum: int, wires: Sequence[int], /) -> int: ...
+    def parity(self, wires: Sequence[int], /) -> int: ...
+    def under(self, wires: Sequence[int], /) -> list[int]:
+        """The signals that these wires depend on, inputs first."""
+    def cone(self, wires: Sequence[int], /) -> Circuit:
+        """A circuit with these outputs, and just what they depend on."""
+
+# One pass of a rule: a circuit whose outputs have the same functions, or None for no change.
+def flatten_gates(circuit: Circuit, /) -> Circuit | None: ...
+def absorb(circuit: Circuit, /) -> Circuit | None: ...
+def assume(circuit: Circuit, /) -> Circuit | None: ...
+def factor(circuit: Circuit, /) -> Circuit | None: ...
+def group(circuit: Circuit, /) -> Circuit | None: ...
+def extract(circuit: Circuit, /) -> Circuit | None: ...
+def expose_modules(circuit: Circuit, /) -> Circuit | None: ...
+def find_modules(circuit: Circuit, /) -> list[int]:
+    """Those under the first output, and then its own gate."""
+
+class Cutter:
+    """Cuts modules out of a circuit, from the bottom up."""
+
+    def __init__(self, circuit: Circuit, /) -> None: ...
+    def cut(self, root: int, /) -> tuple[Netlist, list[int], list[int]]:
+        """The netlist, and the circuit's wires for its variables and for its outputs. Those are
+        the root, and any of the circuit's outputs within it."""
+    def settle(self, root: int, form: int, /) -> None:
+        """From now on the module is this constant, or a variable with this wire."""
+
+class Netlist:
+    """One module. Signals 1 to `variables` are its variables, and the gates follow, to `root`."""
 
     def __init__(
         self,
-        budget: Budget,
-        levels: Sequence[int],
+        variables: int,
         gates: Sequence[tuple[int, Sequence[int]]],
         outputs: Sequence[int],
         /,
     ) -> None: ...
+    @property
+    def variables(self) -> int: ...
+    @property
+    def root(self) -> int: ...
+    @property
+    def wires(self) -> int: ...
+    def shape(self) -> bytes:
+        """Equal for netlists that are the same, and for no others."""
+    def is_monotone(self, negated: bool, /) -> bool: ...
+
+# The variables, from the top level down.
+def smallest_first(netlist: Netlist, /) -> list[int]: ...
+def deepest_first(netlist: Netlist, /) -> list[int]: ...
+def most_placed_first(netlist: Netlist, /) -> list[int]: ...
+def heaviest_first(netlist: Netlist, /) -> list[int]: ...
+def force(netlist: Netlist, /) -> list[int]: ...
+def narrow(
+    budget: Budget, netlist: Netlist, order: Sequence[int], tries: int, seed: int, /
+) -> list[int]:
+    """The order after annealing."""
+
+class Plan:
+    """The order in which to sum out the variables of a netlist of AND gates."""
+
+    def __init__(self, budget: Budget, netlist: Netlist, /) -> None: ...
+    def copy(self) -> Plan: ...
+    def anneal(self, rounds: int, hot: float, cold: float, seed: int, /) -> int:
+        """Gives the number of rotations tried."""
+    def slice(self) -> None:
+        """Double the slices, so that the largest tables shrink."""
+    def schedule(self) -> float:
+        """Put the joins in the order that needs the least room: this many numbers."""
+    @property
+    def slices(self) -> int: ...
+    @property
+    def multiplications(self) -> float: ...
+    def run(self, chances: Sequence[tuple[float, float]], slice: int, /) -> tuple[float, float]:
+        """One slice's share of the probabilities of the root and of its complement."""
+
+class Builder:
+    """Builds the BDDs of a netlist's outputs."""
+
+    def __init__(self, budget: Budget, netlist: Netlist, order: Sequence[int], /) -> None: ...
+    def cancel(self) -> None:
+        """From another thread: end `advance`, for good."""
     def advance(self, work: int, /) -> bool:
         """Spend about this much more work. True once it is done."""
     def finish(self) -> Diagram: ...
@@ -120,6 +209,9 @@ def prime_implicants(bdd: Diagram, root: int, /) -> Diagram:
 
 def sift(family: Diagram, variables: int, /) -> tuple[Diagram, list[int]]:
     """The family under a better order, and the old level of each new one."""
+
+def sift_union(family: Diagram, variables: int, /) -> tuple[Diagram, list[int]]:
+    """The same for a minimal family, by the size of its union's BDD."""
 
 def flatten(parts: Sequence[Diagram], meanings: Sequence[Sequence[int]], /) -> Diagram:
     """The first part, with each level replaced by its meaning: a label, or ~index of a part."""

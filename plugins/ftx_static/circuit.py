@@ -1,121 +1,107 @@
-"""Boolean circuits of two kinds of gate: at-least and parity, with negation on the wires."""
+"""A model's logic as a Boolean circuit, and the rewrites that make that cheaper to solve."""
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from functools import cached_property
 
 import ftx
+from ftx_static import _kernel
 from ftx_static._kernel import PARITY as PARITY
 
 Wire = int
-"""Twice a node's number, plus one to negate it. Node 0 is the constant false."""
+"""Twice a signal's number, plus one to negate it. Signal 0 is the constant false."""
 
 FALSE, TRUE = 0, 1
 
+RULES: dict[str, Callable[[_kernel.Circuit], _kernel.Circuit | None]] = {
+    "flatten": _kernel.flatten_gates,
+    "absorb": _kernel.absorb,
+    "assume": _kernel.assume,
+    "factor": _kernel.factor,
+    "group": _kernel.group,
+    "extract": _kernel.extract,
+}
+_MOST_ROUNDS = 8
+
 
 class Circuit:
-    """Nodes are numbered after their inputs. A gate is true when `minimum` of its inputs are, or,
-    if that is `PARITY`, when an odd number are. So an AND is n of n, and an OR is a negated AND.
+    """The kernel's circuit, with the basic event that each variable stands for."""
 
-    Constants never get past the constructors. With `share`, equal gates are one gate.
-    """
+    def __init__(self, kernel: _kernel.Circuit, events: Sequence[str]) -> None:
+        self.kernel = kernel
+        self.outputs = kernel.outputs
+        self._events = events
 
-    def __init__(self, share: bool) -> None:
-        self.share = share
-        self.inputs: list[tuple[Wire, ...]] = [()]
-        self.minimum: list[int] = [0]
-        self.names: dict[int, str] = {}
-        """The basic event that each variable stands for."""
-        self._known: dict[tuple[int, tuple[Wire, ...]], Wire] = {}
+    @cached_property
+    def names(self) -> dict[int, str]:
+        """By signal."""
+        return {signal: self._events[label] for signal, label in self.kernel.variables().items()}
 
-    def __len__(self) -> int:
-        return len(self.inputs)
+    @cached_property
+    def gates(self) -> list[tuple[int, list[Wire]]]:
+        """By signal: how many inputs must be true, or `PARITY`, and those inputs."""
+        return self.kernel.gates
 
-    def is_and(self, node: int) -> bool:
-        return 0 < self.minimum[node] == len(self.inputs[node])
+    def cone(self, wires: Sequence[Wire]) -> Circuit:
+        """A circuit with these outputs, and just what they depend on."""
+        return Circuit(self.kernel.cone(wires), self._events)
 
-    def variable(self, name: str) -> Wire:
-        node = len(self.inputs)
-        self.names[node] = name
-        self.inputs.append(())
-        self.minimum.append(0)
-        return node * 2
+    def simplified(self, enabled: Collection[str]) -> Circuit:
+        """After the enabled rules, until none has more to do."""
+        kernel = self.kernel
+        rules = [name for name in RULES if name in enabled]
+        # What is extracted can no longer be factored, so that rule waits for the others.
+        for names in ([name for name in rules if name != "extract"], rules):
+            for _ in range(_MOST_ROUNDS):
+                before = kernel
+                for name in names:
+                    kernel = RULES[name](kernel) or kernel
+                if kernel is before:
+                    break
+        return Circuit(kernel, self._events)
 
-    def all_of(self, wires: Iterable[Wire]) -> Wire:
-        distinct = dict.fromkeys(wires)
-        distinct.pop(TRUE, None)
-        if FALSE in distinct or len({wire >> 1 for wire in distinct}) < len(distinct):
-            return FALSE
-        if len(distinct) < 2:
-            return next(iter(distinct), TRUE)
-        return self._gate(len(distinct), tuple(distinct))
+    def with_modules_exposed(self) -> Circuit:
+        return Circuit(_kernel.expose_modules(self.kernel) or self.kernel, self._events)
 
-    def any_of(self, wires: Iterable[Wire]) -> Wire:
-        return self.all_of([wire ^ 1 for wire in wires]) ^ 1
+    def of_and_gates(self) -> Circuit:
+        """The same functions with no at-least or parity gate."""
+        new, moved = _kernel.Circuit(True), {0: FALSE}
+        labels = self.kernel.variables()
 
-    def at_least(self, minimum: int, wires: Sequence[Wire]) -> Wire:
-        open_wires = tuple(wire for wire in wires if wire > TRUE)
-        minimum -= wires.count(TRUE)
-        if not 0 < minimum <= len(open_wires):
-            return TRUE if minimum <= 0 else FALSE
-        if minimum == len(open_wires):
-            return self.all_of(open_wires)
-        return self.any_of(open_wires) if minimum == 1 else self._gate(minimum, open_wires)
+        def carry(wires: Iterable[Wire]) -> list[Wire]:
+            return [moved[wire >> 1] ^ wire & 1 for wire in wires]
 
-    def parity(self, wires: Sequence[Wire]) -> Wire:
-        sign = sum(wires) & 1
-        counts = Counter(wire & ~1 for wire in wires if wire > TRUE)
-        odd = tuple(wire for wire, count in counts.items() if count % 2)
-        return (self._gate(PARITY, odd) if len(odd) > 1 else odd[0] if odd else FALSE) ^ sign
+        for signal in self.kernel.under(self.outputs):
+            minimum, inputs = self.gates[signal]
+            moved[signal] = (
+                _spelt_out(new, minimum, carry(inputs)) if inputs else new.variable(labels[signal])
+            )
+        return Circuit(new.cone(carry(self.outputs)), self._events)
 
-    def gate(self, minimum: int, wires: Sequence[Wire]) -> Wire:
-        """A gate of either kind."""
-        if minimum == len(wires):
-            return self.all_of(wires)
-        return self.parity(wires) if minimum == PARITY else self.at_least(minimum, wires)
 
-    def under(self, wires: Iterable[Wire]) -> list[int]:
-        """The nodes that these wires depend on, inputs first."""
-        reached = bytearray(len(self))
-        for wire in wires:
-            reached[wire >> 1] = 1
-        for node in range(len(self) - 1, 0, -1):
-            if reached[node]:
-                for wire in self.inputs[node]:
-                    reached[wire >> 1] = 1
-        return [node for node in range(1, len(self)) if reached[node]]
-
-    def cone(self, wire: Wire) -> tuple[Circuit, Wire]:
-        """A circuit of just what this wire depends on."""
-        new, moved = Circuit(self.share), {0: 0}
-        for node in self.under([wire]):
-            if node in self.names:
-                moved[node] = new.variable(self.names[node])
-            else:
-                inputs = tuple([moved[w >> 1] ^ w & 1 for w in self.inputs[node]])
-                moved[node] = new._gate(self.minimum[node], inputs)
-        return new, moved[wire >> 1] ^ wire & 1
-
-    def _gate(self, minimum: int, wires: tuple[Wire, ...]) -> Wire:
-        if not self.share:
-            return self._append(minimum, wires)
-        key = minimum, tuple(sorted(wires))
-        if key not in self._known:
-            self._known[key] = self._append(minimum, wires)
-        return self._known[key]
-
-    def _append(self, minimum: int, wires: tuple[Wire, ...]) -> Wire:
-        self.inputs.append(wires)
-        self.minimum.append(minimum)
-        return (len(self.inputs) - 1) * 2
+def _spelt_out(circuit: _kernel.Circuit, minimum: int, inputs: list[Wire]) -> Wire:
+    if minimum == len(inputs):
+        return circuit.all_of(inputs)
+    if minimum == PARITY:
+        odd = FALSE
+        for wire in inputs:
+            odd = circuit.any_of([circuit.all_of([odd, wire ^ 1]), circuit.all_of([odd ^ 1, wire])])
+        return odd
+    at_least = [TRUE] + [FALSE] * minimum
+    for wire in inputs:
+        for k in range(minimum, 0, -1):
+            at_least[k] = circuit.any_of([at_least[k], circuit.all_of([wire, at_least[k - 1]])])
+    return at_least[minimum]
 
 
 def translate(
-    events: Iterable[ftx.Event], circuit: Circuit, certain: Mapping[str, bool]
-) -> dict[str, Wire]:
-    """Add events, which come after their inputs. Those in `certain` become constants."""
+    events: Iterable[ftx.Event], outputs: Iterable[str], certain: Mapping[str, bool], share: bool
+) -> Circuit:
+    """Events come after their inputs. Those in `certain` become constants."""
+    circuit = _kernel.Circuit(share)
     wires: dict[str, Wire] = {}
+    variables: list[str] = []
 
     def connect(formula: ftx.Formula, inputs: list[Wire]) -> Wire:
         match formula.connective:
@@ -152,5 +138,6 @@ def translate(
         elif event.name in certain:
             wires[event.name] = int(certain[event.name])
         else:
-            wires[event.name] = circuit.variable(event.name)
-    return wires
+            wires[event.name] = circuit.variable(len(variables))
+            variables.append(event.name)
+    return Circuit(circuit.cone([wires[name] for name in outputs]), variables)

@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from array import array
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import ftx
-from ftx_static import _kernel, orders, rewrites
-from ftx_static.circuit import PARITY, TRUE, Circuit, Wire, translate
+from ftx_static import _kernel, orders
+from ftx_static.circuit import TRUE, Circuit, Wire, translate
 from ftx_static.joint import Joint, Steps
-from ftx_static.modules import expose_modules, find_modules
 from ftx_static.race import race
 
 Chances = Mapping[str, tuple[Any, Any]]
@@ -27,16 +26,18 @@ class Module(NamedTuple):
     variables: list[Wire]  # by level
     outputs: list[Wire]  # what the roots of `bdd` stand for
     monotone: bool
+    netlist: _kernel.Netlist
+    inputs: list[Wire]  # what the netlist's variables stand for
 
 
 class Built:
     """The BDDs and orders of the modules seen so far, by shape. Sequences share many."""
 
     def __init__(self) -> None:
-        self.known: dict[Hashable, tuple[_kernel.Diagram, list[int]]] = {}
+        self.known: dict[bytes, tuple[_kernel.Diagram, list[int]]] = {}
         self._room = 4_000_000  # nodes
 
-    def keep(self, shape: Hashable, found: tuple[_kernel.Diagram, list[int]]) -> None:
+    def keep(self, shape: bytes, found: tuple[_kernel.Diagram, list[int]]) -> None:
         if found[0].size <= self._room:
             self._room -= found[0].size
             self.known[shape] = found
@@ -54,6 +55,9 @@ class Values:
         return [min(p, 1.0) for p in self.rows[wire * self.width : (wire + 1) * self.width]]
 
     def __setitem__(self, wire: Wire, value: Any) -> None:
+        if self.width == 1 and isinstance(value, float):
+            self.rows[wire] = value
+            return
         row = [value] * self.width if isinstance(value, float) else value.tobytes()
         self.rows[wire * self.width : (wire + 1) * self.width] = array("d", row)
 
@@ -66,10 +70,10 @@ class Values:
 
 
 class Logic(NamedTuple):
-    """A circuit, and the wires of some of its gates by name."""
+    """A circuit, and the names of its outputs."""
 
     circuit: Circuit
-    wires: dict[str, Wire]
+    names: dict[str, int]
 
     @staticmethod
     def of(
@@ -79,23 +83,17 @@ class Logic(NamedTuple):
         options: ftx.Options,
     ) -> Logic:
         """`events` come bottom-up. Those in `certain` are constants."""
-        circuit = Circuit(share="share" in options["static.rewrites"])
-        wire_of = translate(events, circuit, certain)
-        return Logic(circuit, {name: wire_of[name] for name in names}).simplified(options)
-
-    def simplified(self, options: ftx.Options) -> Logic:
-        circuit, outputs = rewrites.simplify(
-            self.circuit, list(self.wires.values()), options["static.rewrites"]
-        )
-        return Logic(circuit, dict(zip(self.wires, outputs, strict=True)))
+        enabled = options["static.rewrites"]
+        circuit = translate(events, names, certain, "share" in enabled).simplified(enabled)
+        return Logic(circuit, {name: i for i, name in enumerate(names)})
 
     def only(self, name: str, options: ftx.Options) -> Logic:
-        circuit, wire = self.circuit.cone(self.wires[name])
-        return Logic(circuit, {name: wire}).simplified(options)
+        cone = self.circuit.cone([self.circuit.outputs[self.names[name]]])
+        return Logic(cone.simplified(options["static.rewrites"]), {name: 0})
 
 
 class Diagram:
-    """The BDDs of the first wire of some logic.
+    """The BDDs of the first output of some logic.
 
     `wires` has that one, and those of the others that its function still needs after rewriting.
     """
@@ -109,79 +107,46 @@ class Diagram:
         most_work: float,
         built: Built,
     ) -> None:
-        self._built, self._most_work, self._budget = built, most_work, budget
+        self._built, self._most_work, self.budget = built, most_work, budget
         self._order = options["static.order"]
-        enabled = options["static.rewrites"]
-        circuit, names = logic.circuit, list(logic.wires)
-        outputs: Sequence[Wire] = list(logic.wires.values())
-        if "modules" in enabled:
-            circuit, outputs = expose_modules(circuit, outputs)
-        self.circuit = circuit
-        top = outputs[0] >> 1
-        reached = {0, *circuit.under(outputs[:1])}
-        self.wires = {n: w for n, w in zip(names, outputs, strict=True) if w >> 1 in reached}
-        self._watched = {wire >> 1 for wire in self.wires.values()}
-        self._roots = find_modules(circuit, top) if "modules" in enabled else {top}
+        modular = "modules" in options["static.rewrites"]
+        self.circuit = circuit = logic.circuit.with_modules_exposed() if modular else logic.circuit
+        self.target: Wire = circuit.outputs[0]
+        top = self.target >> 1
+        reached = {0, *circuit.kernel.under([self.target])}
+        wires = ((name, circuit.outputs[i]) for name, i in logic.names.items())
+        self.wires = {name: wire for name, wire in wires if wire >> 1 in reached}
         self.joint = Joint(circuit, laws, reached)
-        self._roots = self.joint.keep_together(self._roots, top)
-        self._as_variable: dict[int, Wire] = {}  # a module's wire, or a constant
+        roots = _kernel.find_modules(circuit.kernel)
+        cutter = _kernel.Cutter(circuit.kernel)
 
         self.modules: list[Module] = []
         """Bottom-up. The last is the target's, unless that is a constant or a single event."""
-        for node in sorted(self._roots):
-            if circuit.inputs[node]:
-                self._add_module(node)
-        self.top: Wire = self._as_variable.get(top, top * 2) ^ outputs[0] & 1
+        form = top * 2
+        for root in self.joint.keep_together(roots if modular else roots[-1:], top):
+            form = self._add_module(*cutter.cut(root))
+            cutter.settle(root, form)
+        self.top: Wire = form ^ self.target & 1
         """The target as a constant, or as a wire that is odd if it holds with nothing failed."""
-        self.target: Wire = outputs[0]
 
-    def _add_module(self, root: int) -> None:
-        circuit = self.circuit
-
-        def children(node: int) -> list[int]:
-            inside = node == root or node not in self._roots
-            return [wire >> 1 for wire in circuit.inputs[node]] if inside else []
-
-        nodes = ftx.children_first([root], children)
-        gates = [n for n in nodes if circuit.inputs[n] and (n == root or n not in self._roots)]
-        local: dict[int, Wire] = {}  # the kernel's wire for each node
-        variables: list[Wire] = []
-        for node in nodes:
-            if node in circuit.names or node in self._as_variable:
-                form = self._as_variable.get(node, node * 2)
-                if form > TRUE:
-                    variables.append(form)
-                local[node] = form if form <= TRUE else len(variables) * 2 + (form & 1)
-        local |= {gate: (len(variables) + 1 + i) * 2 for i, gate in enumerate(gates)}
-        netlist = orders.Netlist(
-            len(variables),
-            [
-                (circuit.minimum[g], [local[w >> 1] ^ w & 1 for w in circuit.inputs[g]])
-                for g in gates
-            ],
-        )
-        outputs = [root, *(gate for gate in gates[:-1] if gate in self._watched)]
-        roots = [local[node] for node in outputs]
-        key = len(variables), tuple(roots), *((k, *inputs) for k, inputs in netlist.gates)
-        if (found := self._built.known.get(key)) is None:
+    def _add_module(
+        self, netlist: _kernel.Netlist, variables: list[Wire], outputs: list[Wire]
+    ) -> Wire:
+        """Gives the module's wire, or the constant that it proves to be."""
+        if (found := self._built.known.get(shape := netlist.shape())) is None:
             candidates = self.joint.adjust(orders.candidates(netlist, self._order), variables)
-            found = race(netlist, roots, candidates, self._budget, self._most_work)
+            found = race(netlist, candidates, self.budget, self._most_work)
             if not self.joint.laws:  # or else the order is for these variables alone
-                self._built.keep(key, found)
+                self._built.keep(shape, found)
         bdd, order = found
         bdd, ordered = self.joint.decouple(bdd, [variables[signal - 1] for signal in order])
         edge = bdd.roots[0]
-        self._as_variable[root] = edge if edge <= TRUE else root * 2 + (edge & 1)
+        wire = outputs[0] + (edge & 1)
+        monotone = netlist.is_monotone(bool(edge & 1))
         self.modules.append(
-            Module(
-                wire=root * 2 + (edge & 1),
-                bdd=bdd,
-                root=edge & ~1,
-                variables=ordered,
-                outputs=[node * 2 for node in outputs],
-                monotone=_is_monotone(netlist, negated=bool(edge & 1)),
-            )
+            Module(wire, bdd, edge & ~1, ordered, outputs, monotone, netlist, variables)
         )
+        return edge if edge <= TRUE else wire
 
     def evaluate(self, chances: Chances, width: int, steps: Steps | None = None) -> Values:
         """One pass over each BDD gives all the times. `steps` is for the joint laws."""
@@ -211,16 +176,3 @@ class Diagram:
             )
         start = self.target * values.width
         return [max(rate, 0.0) + 0.0 for rate in slopes.rows[start : start + values.width]]
-
-
-def _is_monotone(netlist: orders.Netlist, negated: bool) -> bool:
-    """Whether every path from the root to a variable has an even number of negations."""
-    reached = {netlist.root * 2 + negated}
-    for signal in range(netlist.root, netlist.variables, -1):
-        minimum, inputs = netlist.gates[signal - netlist.variables - 1]
-        if minimum == PARITY:
-            return False
-        for sign in (0, 1):
-            if signal * 2 + sign in reached:
-                reached.update(wire ^ sign for wire in inputs)
-    return not any(signal * 2 + 1 in reached for signal in range(1, netlist.variables + 1))

@@ -12,8 +12,8 @@ from typing import NamedTuple
 import ftx
 from ftx_static import _kernel
 from ftx_static.circuit import FALSE, TRUE, Wire
-from ftx_static.cut_sets import minimal_solutions
 from ftx_static.diagram import Diagram, Values
+from ftx_static.fussell_vesely import cut_set_shares
 
 CONVENTIONS = {
     "birnbaum": "P(top | event) - P(top | no event)",
@@ -23,8 +23,6 @@ CONVENTIONS = {
     "raw": "P(top | event) / P(top)",
     "rrw": "P(top) / P(top | no event)",
 }
-
-_WORTH_SIFTING = 10  # nodes for each variable
 
 
 class _Effect(NamedTuple):
@@ -47,7 +45,7 @@ def importance(
     top = values.last(diagram.target)
     wire_of = {name: node * 2 for node, name in diagram.circuit.names.items()}
     effects = _effects(diagram, values)
-    any_cut_set, shares = _cut_set_shares(diagram, values) if fussell_vesely else (0.0, {})
+    any_cut_set, shares = cut_set_shares(diagram, values) if fussell_vesely else (0.0, {})
     found = {}
     for name, probability in events:
         wire = wire_of.get(name, FALSE)
@@ -76,28 +74,3 @@ def _effects(diagram: Diagram, values: Values) -> dict[Wire, _Effect]:
             effects[wire] = _Effect(if_true, if_false, outer.difference * difference)
             effects[wire ^ 1] = _Effect(if_false, if_true, -outer.difference * difference)
     return effects
-
-
-def _cut_set_shares(diagram: Diagram, values: Values) -> tuple[float, dict[Wire, float]]:
-    """The probability of some minimal cut set, and of some that holds each event."""
-    if diagram.top <= TRUE or diagram.top & 1:
-        return float(diagram.top != FALSE), {}  # none at all, or the empty one alone
-    # Under negation, a module's cut sets can occur without the module itself being true.
-    chance = {node * 2: values.last(node * 2) for node in diagram.circuit.names}
-    given: dict[Wire, dict[Wire, float]] = {}
-    for module in diagram.modules:
-        if module.root == FALSE:
-            continue
-        family, wires = minimal_solutions(module), module.variables
-        if family.size > _WORTH_SIFTING * len(wires):
-            family, order = _kernel.sift(family, len(wires))
-            wires = [wires[level] for level in order]
-        unions = _kernel.Unions(family, [chance[wire] for wire in wires])
-        chance[module.wire] = unions.of_all()
-        given[module.wire] = {wire: unions.of_those_with(i) for i, wire in enumerate(wires)}
-    rest = {diagram.target: 1.0}  # the probability of the other members of a wire's cut sets
-    for module in reversed(diagram.modules):
-        if module.wire in rest and module.wire in given:
-            for wire, probability in given[module.wire].items():
-                rest[wire] = rest[module.wire] * probability
-    return chance[diagram.target], {wire: p * chance[wire] for wire, p in rest.items()}

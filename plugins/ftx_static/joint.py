@@ -10,7 +10,7 @@ from typing import Any
 import ftx
 from ftx_static import _kernel
 from ftx_static.circuit import Circuit, Wire
-from ftx_static.orders import Netlist, Order
+from ftx_static.orders import Order
 
 Table = Sequence[Sequence[tuple[Any, Any]]]
 Steps = Mapping[str, Table]
@@ -22,7 +22,7 @@ _SMALL = 8  # the members of a law up to this size are placed side by side
 class Joint:
     def __init__(self, circuit: Circuit, laws: Sequence[ftx.JointLaw], reached: Set[int]) -> None:
         self.laws = laws
-        self.nodes = len(circuit)
+        self.nodes = len(circuit.kernel)
         """The circuit's, and then one for each independent variable that decoupling makes."""
         self._circuit = circuit
         index = {name: i for i, law in enumerate(laws) for name in law.members}
@@ -36,7 +36,7 @@ class Joint:
         """A law's members as the BDD meets them, then those that it does not have."""
         return list(dict.fromkeys([*self._placed[index], *self.laws[index].members]))
 
-    def keep_together(self, modules: set[int], top: int) -> set[int]:
+    def keep_together(self, modules: list[int], top: int) -> list[int]:
         """The modules that have all of a law's members, or none."""
         if not self._law_of:
             return modules
@@ -44,10 +44,14 @@ class Joint:
         whole: Counter[int] = Counter()
         for node, law in self._law_of.items():
             whole[law] |= bit[node]
-        for node in self._circuit.under([top * 2]):
-            for wire in self._circuit.inputs[node]:
+        for node in self._circuit.kernel.under([top * 2]):
+            for wire in self._circuit.gates[node][1]:
                 bit[node] = bit.get(node, 0) | bit.get(wire >> 1, 0)
-        return {m for m in modules if all(bit.get(m, 0) & w in (0, w) for w in whole.values())}
+        return [
+            m
+            for m in modules
+            if m == top or all(bit.get(m, 0) & w in (0, w) for w in whole.values())
+        ]
 
     def adjust(self, orders: Sequence[Order], variables: Sequence[Wire]) -> Sequence[Order]:
         """Between a law's members the BDD must remember a count, and such counts multiply."""
@@ -57,7 +61,7 @@ class Joint:
         sizes = Counter(law_of.values())
 
         def gathered(heuristic: Order) -> Order:
-            def order(netlist: Netlist) -> list[int]:
+            def order(netlist: _kernel.Netlist) -> list[int]:
                 first: dict[int, int] = {}
                 place = {
                     v: first.setdefault(law_of[v], i)
@@ -75,7 +79,7 @@ class Joint:
         self, bdd: _kernel.Diagram, variables: list[Wire]
     ) -> tuple[_kernel.Diagram, list[Wire]]:
         """A module's BDD over independent variables, and those variables by level."""
-        laws = [self._law_of.get(wire >> 1, -1) for wire in variables]
+        laws = [self._law_of.get(wire >> 1, -1) for wire in variables] if self._law_of else []
         if max(laws, default=-1) < 0:
             return bdd, variables
         independent = []

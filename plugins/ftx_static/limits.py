@@ -9,6 +9,7 @@ from contextlib import contextmanager
 import ftx
 from ftx_static import _kernel
 
+SMALLEST_ACCURATE = 1e-300
 _GIGABYTE = 1 << 30
 
 
@@ -23,8 +24,8 @@ class Limits:
     """Those of the work on one request."""
 
     def __init__(self, options: ftx.Options) -> None:
-        self._memory = min(options["static.memory"] or _default_memory(), 1 << 62)
-        self.budget = _kernel.Budget(self._memory)
+        self.memory = min(options["static.memory"] or _default_memory(), 1 << 62)
+        self.budget = _kernel.Budget(self.memory)
 
     @contextmanager
     def doing(self, what: str, otherwise: str = "solve lower gates with --top") -> Iterator[None]:
@@ -33,8 +34,8 @@ class Limits:
         except MemoryError:
             raise ftx.LimitError(
                 f"{what} did not fit in the memory budget of "
-                f"{self._memory / (1 << 20):,.6g} MB. Raise it, as in "
-                f"--option static.memory={max(1, 2 * self._memory // _GIGABYTE)}GB, or {otherwise}"
+                f"{self.memory / (1 << 20):,.6g} MB. Raise it, as in "
+                f"--option static.memory={max(1, 2 * self.memory // _GIGABYTE)}GB, or {otherwise}"
             ) from None
         except TimeoutError:
             raise ftx.LimitError(

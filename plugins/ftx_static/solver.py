@@ -11,9 +11,8 @@ from ftx_static import worker
 from ftx_static.circuit import FALSE
 from ftx_static.diagram import Built, Chances, Diagram, Logic, Values
 from ftx_static.joint import marginals
-from ftx_static.limits import Limits
+from ftx_static.limits import SMALLEST_ACCURATE, Limits
 
-_SMALLEST_ACCURATE = 1e-300
 FREQUENCY = "the expected number of times that the top becomes true, per unit of time"
 
 
@@ -45,7 +44,7 @@ def underflows(
     diagram: Diagram, evaluator: ftx.Evaluator, chances: Chances, curve: Sequence[float]
 ) -> bool:
     """Whether a probability is above 0, but too small for a double."""
-    if diagram.top == FALSE or min(curve) >= _SMALLEST_ACCURATE:
+    if diagram.top == FALSE or min(curve) >= SMALLEST_ACCURATE:
         return False
     # With weight 1 on every state that an event can take, only an impossible top is 0.
     weights = {name: ((p > 0) * 1.0, (q > 0) * 1.0) for name, (p, q) in chances.items()}
@@ -54,7 +53,7 @@ def underflows(
         for name, table in diagram.joint.steps(evaluator).items()
     }
     possible = diagram.evaluate(weights, len(curve), steps)[diagram.target]
-    return any(p < _SMALLEST_ACCURATE and can for p, can in zip(curve, possible, strict=True))
+    return any(p < SMALLEST_ACCURATE and can for p, can in zip(curve, possible, strict=True))
 
 
 def _certain(chances: Chances, request: ftx.Request) -> dict[str, bool]:
@@ -169,7 +168,7 @@ class Job:
         if not underflows(diagram, self._evaluator, self._chances, values[diagram.target]):
             return ()
         message = (
-            f"the probability of {self._target!r} is above 0 but below {_SMALLEST_ACCURATE:g}, "
+            f"the probability of {self._target!r} is above 0 but below {SMALLEST_ACCURATE:g}, "
             "where double precision loses its digits"
         )
         return (ftx.Diagnostic(message),)

@@ -8,7 +8,7 @@ from functools import cached_property
 from itertools import count
 
 import ftx
-from ftx_static import _kernel, orders, rewrites
+from ftx_static import _kernel, orders
 from ftx_static.circuit import FALSE, PARITY, TRUE, Circuit, Wire, translate
 from ftx_static.cut_sets import Family, Literal
 from ftx_static.diagram import Chances, Values
@@ -23,7 +23,8 @@ class _Flat:
     """Some wires of a circuit, as gates over events and negated events."""
 
     def __init__(self, circuit: Circuit, wires: Sequence[Wire], options: ftx.Options) -> None:
-        circuit, outputs = rewrites.simplify(circuit, wires, options["static.rewrites"])
+        circuit = circuit.cone(wires).simplified(options["static.rewrites"])
+        outputs = circuit.outputs
         nodes = _order(circuit, outputs, options["static.order"])
         self.names = [circuit.names[node] for node in nodes]
         self.gates = [_without_negated_gates(circuit, nodes, wire) for wire in outputs]
@@ -40,8 +41,8 @@ class Truncation:
         options: ftx.Options,
         budget: _kernel.Budget,
     ) -> None:
-        self._circuit = Circuit(share=True)
-        self._top = translate(events, self._circuit, {})[events[-1].name]
+        self._circuit = translate(events, [events[-1].name], {}, share=True)
+        [self._top] = self._circuit.outputs
         self._chances, self._width, self._options, self._budget = chances, width, options, budget
 
     @cached_property
@@ -85,46 +86,52 @@ class Truncation:
 
 
 def _terms(circuit: Circuit, top: Wire) -> list[tuple[Wire, Wire]]:
-    """For each: what must hold, and what must not."""
-    at_rest = [False]  # each node's value with nothing failed
-    for node in range(1, len(circuit)):
-        true = sum(at_rest[wire >> 1] ^ wire & 1 for wire in circuit.inputs[node])
-        minimum = circuit.minimum[node]
-        at_rest.append(true % 2 == 1 if minimum == PARITY else 0 < minimum <= true)
+    """For each: what must hold, and what must not. The latter is coherent, so no further failure
+    can bring back a cut set that it deletes."""
+    gates, make = circuit.gates, circuit.kernel
+    signs = [(True, False)]  # whether each signal can rise, and fall, as more events occur
+    for minimum, inputs in gates[1:]:
+        below = [signs[wire >> 1][:: -1 if wire & 1 else 1] for wire in inputs] or [(True, False)]
+        rises, falls = (minimum == PARITY or any(side) for side in zip(*below, strict=True))
+        signs.append((rises, falls))
+
+    def is_success(wire: Wire) -> bool:
+        return wire > TRUE and not signs[wire >> 1][wire & 1]
 
     def factors(wire: Wire) -> list[Wire]:
         def inside(wire: Wire) -> Sequence[Wire]:
-            return circuit.inputs[wire >> 1] if not wire & 1 and circuit.is_and(wire >> 1) else ()
+            minimum, inputs = gates[wire >> 1]
+            return inputs if not wire & 1 and minimum == len(inputs) else ()
 
         return [part for part in ftx.children_first([wire], inside) if not inside(part)]
 
     terms, plain = [], []
     for alternative in (wire ^ 1 for wire in factors(top ^ 1)):
         parts = factors(alternative)
-        sound = {wire for wire in parts if at_rest[wire >> 1] ^ wire & 1 and wire > TRUE}
+        sound = set(filter(is_success, parts))
         if sound:
-            failed = circuit.all_of(wire for wire in parts if wire not in sound)
-            terms.append((failed, circuit.any_of(wire ^ 1 for wire in parts if wire in sound)))
+            failed = make.all_of([wire for wire in parts if wire not in sound])
+            terms.append((failed, make.any_of([wire ^ 1 for wire in parts if wire in sound])))
         else:
             plain.append(alternative)
-    return [*terms, (circuit.any_of(plain), FALSE)]
+    return [*terms, (make.any_of(plain), FALSE)]
 
 
 def _order(circuit: Circuit, outputs: Sequence[Wire], choice: str) -> list[int]:
-    nodes = circuit.under(outputs)
+    nodes = circuit.kernel.under(outputs)
     variables = [node for node in nodes if node in circuit.names]
     gates = [node for node in nodes if node not in circuit.names]
     signal = {node: i for i, node in enumerate([0, *variables, *gates])}
-    rows = [(circuit.minimum[g], circuit.inputs[g]) for g in gates] + [(1, outputs)]
-    netlist = orders.Netlist(
-        len(variables), [(k, [signal[w >> 1] * 2 for w in ws]) for k, ws in rows]
+    rows = [*(circuit.gates[g] for g in gates), (1, outputs)]
+    netlist = _kernel.Netlist(
+        len(variables), [(k, [signal[w >> 1] * 2 for w in ws]) for k, ws in rows], []
     )
-    heuristic = orders.ORDERS.get(choice, orders.smallest_first)
-    return [variables[s - 1] for s in heuristic(netlist) if s] if variables else []
+    heuristic = orders.ORDERS.get(choice, _kernel.smallest_first)
+    return [variables[s - 1] for s in heuristic(netlist)] if variables else []
 
 
 def _without_negated_gates(circuit: Circuit, variables: Sequence[int], top: Wire) -> Gates:
-    """By De Morgan's laws, as `_kernel.cover` takes it."""
+    """By De Morgan's laws, as `_kernel.products` takes it."""
     signal = {node * 2 + sign: i * 2 + sign for i, node in enumerate(variables) for sign in (0, 1)}
     gates: Gates = []
     numbers = count(len(signal))
@@ -134,11 +141,11 @@ def _without_negated_gates(circuit: Circuit, variables: Sequence[int], top: Wire
         return next(numbers)
 
     def needs(wire: Wire) -> list[Wire]:
-        signs = (0, 1) if circuit.minimum[wire >> 1] == PARITY else (wire & 1,)
-        return [part ^ sign for part in circuit.inputs[wire >> 1] for sign in signs]
+        signs = (0, 1) if circuit.gates[wire >> 1][0] == PARITY else (wire & 1,)
+        return [part ^ sign for part in circuit.gates[wire >> 1][1] for sign in signs]
 
     for wire in ftx.children_first([top], needs):
-        minimum, inputs = circuit.minimum[wire >> 1], [signal[part] for part in needs(wire)]
+        minimum, inputs = circuit.gates[wire >> 1][0], [signal[part] for part in needs(wire)]
         if wire <= TRUE:
             signal[wire] = add(1 - wire, [])
         elif minimum == PARITY:

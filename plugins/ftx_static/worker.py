@@ -1,4 +1,4 @@
-"""Runs the solver on a thread of its own.
+"""Runs the solver on threads of its own.
 
 The kernel recurses once for each variable, so it needs a stack sized to the model. Meanwhile the
 calling thread is free to take Ctrl-C and tell the kernel to stop.
@@ -6,9 +6,11 @@ calling thread is free to take Ctrl-C and tell the kernel to stop.
 
 from __future__ import annotations
 
+import os
 import threading
-from collections.abc import Callable
-from typing import TypeVar
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Generic, TypeVar
 
 from ftx_static import _kernel
 
@@ -17,37 +19,79 @@ T = TypeVar("T")
 _MEGABYTE = 1 << 20
 _BYTES_PER_VARIABLE = 2048  # two recursions can nest, over two levels for each variable
 _STARTING = threading.Lock()  # the stack size is one setting for the whole process
+_MOST_THREADS = 8
 
 
-def run(task: Callable[[], T], variables: int, budget: _kernel.Budget) -> T:
-    results: list[T] = []
-    errors: list[BaseException] = []
-    done = threading.Event()
+class Task(Generic[T]):
+    """It starts at once."""
 
-    def work() -> None:
-        try:
-            results.append(task())
-        except BaseException as error:
-            errors.append(error)
-        done.set()
-
-    try:
+    def __init__(self, work: Callable[[], T], variables: int) -> None:
+        self._results: list[T] = []
+        self._errors: list[BaseException] = []
+        self.done = threading.Event()
         with _STARTING:
             usual = threading.stack_size(
                 (16 + variables * _BYTES_PER_VARIABLE // _MEGABYTE) * _MEGABYTE
             )
             try:
-                threading.Thread(target=work, name="ftx-static", daemon=True).start()
+                threading.Thread(None, self._run, "ftx-static", [work], daemon=True).start()
             except RuntimeError:
                 raise MemoryError from None
             finally:
                 threading.stack_size(usual)
-        while not done.wait(0.1):
+
+    def _run(self, work: Callable[[], T]) -> None:
+        try:
+            self._results.append(work())
+        except BaseException as error:
+            self._errors.append(error)
+        self.done.set()
+
+    def result(self) -> T:
+        while not self.done.wait(0.1):
             pass
+        if self._errors:
+            raise self._errors.pop()
+        return self._results.pop()
+
+
+def run(work: Callable[[], T], variables: int, budget: _kernel.Budget) -> T:
+    task = None
+    try:
+        task = Task(work, variables)
+        return task.result()
     except KeyboardInterrupt:
         budget.stop()
-        done.wait(0.5)
+        if task:
+            task.done.wait(0.5)
         raise
-    if errors:
-        raise errors.pop()
-    return results[0]
+
+
+def cores() -> int:
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return min(usable or 1, _MOST_THREADS)
+
+
+def spread(workers: Sequence[Callable[[int], T]], count: int, variables: int) -> list[T]:
+    """The results for 0 up to `count`. Each worker has a thread, the first the calling one."""
+    results: dict[int, T] = {}
+    waiting = list(range(count))
+
+    def take_turns(work: Callable[[int], T]) -> None:
+        try:
+            while True:
+                try:
+                    index = waiting.pop()
+                except IndexError:
+                    return
+                results[index] = work(index)
+        finally:
+            waiting.clear()
+
+    others = [Task(partial(take_turns, work), variables) for work in workers[1:]]
+    try:
+        take_turns(workers[0])
+    finally:
+        for task in others:
+            task.result()
+    return [results[index] for index in range(count)]

@@ -2,14 +2,9 @@
 #pragma once
 
 #include "bdd.hpp"
+#include "netlist.hpp"
 
 namespace ftx {
-
-// A wire is twice a signal's number, plus one to negate it. Signal 0 is false, the next are the
-// variables, and the rest are the gates, each after its inputs.
-using Wire = uint32_t;
-constexpr int kParity = -1;
-using Gate = std::pair<int, std::vector<Wire>>;  // true when this many inputs are, or kParity
 
 // The value of the last of some at-least gates, whose inputs are plain signals, under any AND and
 // OR. `forget` is called when the table's nodes have been renumbered.
@@ -43,10 +38,10 @@ Edge evaluate_gates(Table& table, std::vector<Edge> values, const std::vector<Ga
 
 class Builder {
  public:
-  Builder(const BudgetPtr& budget, const std::vector<Level>& levels, std::vector<Gate> gates,
-          std::vector<Wire> outputs)
-      : bdd_(budget), gates_(std::move(gates)), outputs_(std::move(outputs)), values_{kZero} {
-    for (Level level : levels) values_.push_back(bdd_.branch(level, kOne, kZero));
+  // `order` has the variables from the top level down.
+  Builder(const BudgetPtr& budget, const Netlist& netlist, const std::vector<Signal>& order)
+      : bdd_(budget), gates_(netlist.gates), outputs_(netlist.outputs), values_(netlist.variables + 1, kZero) {
+    for (Level level = 0; level < order.size(); ++level) values_.at(order[level]) = bdd_.branch(level, kOne, kZero);
     last_use_.resize(values_.size() + gates_.size());
     for (size_t i = 0; i < gates_.size(); ++i)
       for (Wire wire : gates_[i].second) last_use_.at(wire >> 1) = i;
@@ -63,6 +58,9 @@ class Builder {
     }
     return true;
   }
+
+  // From another thread: the current instalment ends, and so does the builder's use.
+  void cancel() { bdd_.cancelled = true; }
 
   size_t steps() const { return steps_; }
   uint64_t work() const { return bdd_.work; }

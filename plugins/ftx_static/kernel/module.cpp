@@ -6,15 +6,22 @@
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/tuple.h>
 #include <nanobind/stl/vector.h>
 
 #include "batches.hpp"
 #include "builder.hpp"
+#include "dominators.hpp"
+#include "elimination.hpp"
 #include "enclosure.hpp"
 #include "families.hpp"
 #include "joint.hpp"
+#include "modules.hpp"
+#include "narrowing.hpp"
+#include "orders.hpp"
 #include "probability.hpp"
 #include "products.hpp"
+#include "rewrites.hpp"
 #include "sifting.hpp"
 #include "unions.hpp"
 
@@ -53,6 +60,12 @@ nb::bytes as_bytes(const Array<T>& array) {
   return nb::bytes(array.data(), array.size() * sizeof(T));
 }
 
+// Binds one pass of a rule, or one order, as a function of what it looks at.
+template <class Input, class Worker, class Output>
+auto once(Output (Worker::*method)()) {
+  return [method](const Input& input) { return (Worker(input).*method)(); };
+}
+
 }  // namespace
 
 NB_MODULE(_kernel, m) {
@@ -75,8 +88,72 @@ NB_MODULE(_kernel, m) {
       .def_prop_ro("size", &Diagram::size)
       .def("nodes", [](const Diagram& diagram) { return as_bytes(diagram.nodes); });
 
+  nb::class_<Circuit>(m, "Circuit")
+      .def(nb::init<bool>())
+      .def("__len__", &Circuit::size)
+      .def_ro("gates", &Circuit::gates)
+      .def_ro("outputs", &Circuit::outputs)
+      .def("variables", [](const Circuit& circuit) {
+        std::map<Signal, uint32_t> found;
+        for (Signal signal : circuit.under(circuit.outputs))
+          if (circuit.inputs(signal).empty()) found[signal] = circuit.labels[signal];
+        return found;
+      })
+      .def("variable", &Circuit::variable)
+      .def("all_of", &Circuit::all_of)
+      .def("any_of", &Circuit::any_of)
+      .def("at_least", &Circuit::at_least)
+      .def("parity", &Circuit::parity)
+      .def("under", &Circuit::under)
+      .def("cone", &Circuit::cone, unlocked);
+  m.def("flatten_gates", once<Circuit>(&Rewriter::flatten), unlocked);
+  m.def("absorb", once<Circuit>(&Rewriter::absorb), unlocked);
+  m.def("assume", &assume, unlocked);
+  m.def("factor", once<Circuit>(&Rewriter::factor), unlocked);
+  m.def("group", once<Circuit>(&Rewriter::group), unlocked);
+  m.def("extract", once<Circuit>(&Rewriter::extract), unlocked);
+  m.def("expose_modules", [](const Circuit& circuit) { return Dates(circuit).expose(); }, unlocked);
+  m.def("find_modules", [](const Circuit& circuit) { return Dates(circuit).modules(); }, unlocked);
+
+  nb::class_<Cutter>(m, "Cutter")
+      .def(nb::init<const Circuit&>(), nb::keep_alive<1, 2>())
+      .def("cut", &Cutter::cut)
+      .def("settle", &Cutter::settle);
+
+  nb::class_<Netlist>(m, "Netlist")
+      .def(nb::init<Signal, std::vector<Gate>, Wires>())
+      .def_ro("variables", &Netlist::variables)
+      .def_prop_ro("root", &Netlist::root)
+      .def_prop_ro("wires", &Netlist::wires)
+      .def("shape", [](const Netlist& netlist) {
+        std::string shape = netlist.shape();
+        return nb::bytes(shape.data(), shape.size());
+      })
+      .def("is_monotone", &Netlist::is_monotone);
+  m.def("smallest_first", once<Netlist>(&Orders::smallest), unlocked);
+  m.def("deepest_first", once<Netlist>(&Orders::deepest), unlocked);
+  m.def("most_placed_first", once<Netlist>(&Orders::placed), unlocked);
+  m.def("heaviest_first", once<Netlist>(&Orders::heaviest), unlocked);
+  m.def("force", once<Netlist>(&Orders::force), unlocked);
+  m.def("narrow", [](const Budget& budget, const Netlist& netlist, std::vector<Signal> order, size_t tries, uint64_t seed) {
+    return Narrower(netlist).anneal(budget, std::move(order), tries, seed);
+  }, unlocked);
+
+  nb::class_<Plan>(m, "Plan")
+      .def(nb::init<const BudgetPtr&, const Netlist&>(), unlocked)
+      .def("copy", [](const Plan& plan) { return plan; }, unlocked)
+      .def("anneal", &Plan::anneal, unlocked)
+      .def("slice", &Plan::slice, unlocked)
+      .def("schedule", &Plan::schedule, unlocked)
+      .def_prop_ro("slices", [](const Plan& plan) { return uint64_t{1} << plan.sliced.size(); })
+      .def_prop_ro("multiplications", &Plan::multiplications)
+      .def("run", [](const Plan& plan, const Chances& chances, uint64_t slice) {
+        return Elimination(plan, chances, slice).run();
+      }, unlocked);
+
   nb::class_<Builder>(m, "Builder")
-      .def(nb::init<const BudgetPtr&, const std::vector<Level>&, std::vector<Gate>, std::vector<Wire>>())
+      .def(nb::init<const BudgetPtr&, const Netlist&, const std::vector<Signal>&>())
+      .def("cancel", &Builder::cancel)
       .def("advance", &Builder::advance, unlocked)
       .def("finish", &Builder::finish, unlocked)
       .def_prop_ro("steps", &Builder::steps)
@@ -98,8 +175,9 @@ NB_MODULE(_kernel, m) {
   m.def("minimal_solutions", &minimal_solutions, unlocked);
   m.def("prime_implicants", &prime_implicants, unlocked);
   m.def("sift", [](const Diagram& family, size_t variables) {
-    return Sifter(family, variables).run();
+    return Sifter<Zbdd>(family, variables).run();
   }, unlocked);
+  m.def("sift_union", &sift_union, unlocked);
   m.def("products", [](const BudgetPtr& budget, std::vector<int> costs, int cost, int order,
                        const std::vector<Gate>& gates) {
     return Products(budget, std::move(costs), {cost, order}).of(gates);

@@ -1,4 +1,4 @@
-// Shrinks a family's ZBDD by moving each variable to its best level (Rudell, 1993).
+// Shrinks a diagram by moving each variable to its best level (Rudell, 1993).
 #pragma once
 
 #include <numeric>
@@ -7,21 +7,23 @@
 
 namespace ftx {
 
+// Of a Zbdd, or of a Bdd with no negated edge but kOne, as that of a monotone function is.
+template <class Kind>
 class Sifter {
  public:
-  Sifter(const Diagram& family, size_t variables)
-      : budget_(family.budget), nodes_(family.nodes), uses_(family.per_node(uint32_t{0})),
-        free_(budget_), slots_(budget_), root_(family.roots.at(0)), live_(family.size()),
+  Sifter(const Diagram& diagram, size_t variables)
+      : budget_(diagram.budget), nodes_(diagram.nodes), uses_(diagram.per_node(uint32_t{0})),
+        free_(budget_), slots_(budget_), root_(diagram.roots.at(0)), live_(diagram.size()),
         members_(variables, Array<Edge>(budget_)), order_(variables) {
     std::iota(order_.begin(), order_.end(), 0);
     ++uses_[root_ >> 1];
-    family.bottom_up([&](size_t i, Node node) {
+    diagram.bottom_up([&](size_t i, Node node) {
       ++uses_[node.high >> 1], ++uses_[node.low >> 1];
       members_.at(node.level).push_back(Edge(i) * 2);
     });
   }
 
-  // The same family, and the old level of each new one.
+  // The same function, and the old level of each new one.
   std::pair<Diagram, std::vector<Level>> run() {
     for (size_t before = ~size_t{0}; live_ < before * 0.9 && work_ < kMostWork;) {
       before = live_;
@@ -31,17 +33,21 @@ class Sifter {
       for (Level variable : turn)
         if (work_ < kMostWork && !members_[variable].empty()) sift(variable);
     }
-    Zbdd zbdd(budget_);
+    Kind table(budget_);
     Array<Edge> moved(nodes_.size(), kZero, budget_);
     auto follow = [&](Edge edge) { return moved[edge >> 1] | (edge & 1); };
     for (Level level = Level(order_.size()); level--;)
       for (Edge edge : members_[order_[level]])
-        moved[edge >> 1] = zbdd.branch(level, follow(at(edge).high), follow(at(edge).low));
-    return {zbdd.finish({follow(root_)}), order_};
+        moved[edge >> 1] = table.branch(level, follow(at(edge).high), follow(at(edge).low));
+    return {table.finish({follow(root_)}), order_};
   }
 
  private:
   static constexpr uint64_t kMostWork = 400'000'000;
+  static constexpr double kMostGrowth = std::is_same_v<Kind, Bdd> ? 1.03 : 1.2;
+
+  // The high edge of a node that is left out.
+  static Edge skipped(Edge low) { return std::is_same_v<Kind, Bdd> ? low : kZero; }
 
   Node& at(Edge edge) { return nodes_[edge >> 1]; }  // its `level` is its variable here
 
@@ -50,7 +56,7 @@ class Sifter {
     size_t best_level = level, best = live_;
     bool down = level * 2 > order_.size();  // the nearer end first
     for (int pass = 0; pass < 2; ++pass, down = !down) {
-      while ((down ? level + 1 < order_.size() : level > 0) && live_ < best * 1.2) {
+      while ((down ? level + 1 < order_.size() : level > 0) && live_ < best * kMostGrowth) {
         swap(down ? level++ : --level);
         if (live_ < best) best = live_, best_level = level;
       }
@@ -77,7 +83,7 @@ class Sifter {
     sinking.erase(tangled, sinking.end());
     for (Edge edge : sinking) slot_of(at(edge).high, at(edge).low) = edge;
 
-    auto parts = [&](Edge edge) { return at(edge).level == lower ? at(edge) : Node{0, kZero, edge}; };
+    auto parts = [&](Edge edge) { return at(edge).level == lower ? at(edge) : Node{0, skipped(edge), edge}; };
     for (size_t i = risen; i < rising.size(); ++i) {
       Node old = at(rising[i]), with = parts(old.high), without = parts(old.low);
       Edge high = use(upper, with.high, without.high), low = use(upper, with.low, without.low);
@@ -101,8 +107,8 @@ class Sifter {
   }
 
   Edge use(Level variable, Edge high, Edge low) {
-    Edge& edge = high == kZero ? low : slot_of(high, low);
-    if (high != kZero && edge == kZero) {
+    Edge& edge = high == skipped(low) ? low : slot_of(high, low);
+    if (high != skipped(low) && edge == kZero) {
       if (free_.empty()) free_.push_back(Edge(nodes_.size()) * 2), nodes_.emplace_back(), uses_.push_back(0);
       edge = free_.back();
       free_.pop_back();
@@ -124,5 +130,17 @@ class Sifter {
   std::vector<Array<Edge>> members_;  // by variable
   std::vector<Level> order_;
 };
+
+// A minimal family under an order that suits its union, and so the unions of its parts too.
+inline std::pair<Diagram, std::vector<Level>> sift_union(const Diagram& family, size_t variables) {
+  Bdd bdd(family.budget);
+  Array<Edge> unions = family.per_node(kZero);
+  auto of = [&](Edge sets) { return sets <= kOne ? sets : unions[sets >> 1]; };
+  family.bottom_up([&](size_t i, Node node) {
+    unions[i] = bdd.branch(node.level, bdd.either(of(node.high), of(node.low)), of(node.low));
+  });
+  auto [sifted, order] = Sifter<Bdd>(bdd.finish({of(family.roots.at(0))}), variables).run();
+  return {minimal_solutions(sifted, sifted.roots[0], true), order};
+}
 
 }  // namespace ftx

@@ -58,6 +58,7 @@ class Table {
 
   // Work is counted in cache misses, which makes a race between tables repeatable.
   uint64_t work = 0, work_limit = std::numeric_limits<uint64_t>::max();
+  std::atomic<bool> cancelled{false};
 
   Edge find_or_add(Level level, Edge high, Edge low) {
     if (nodes_.size() * 2 >= slots_.size()) resize(bits_ + 1);
@@ -119,7 +120,7 @@ class Table {
     if (entry.a == a && entry.b == b) return entry.result;
     if (++work % 1024 == 0) {
       budget_->poll();
-      if (work >= work_limit) throw OutOfWork{};
+      if (work >= work_limit || cancelled) throw OutOfWork{};
       // Few nodes can still have many pairs, and a thrashing cache takes exponential time.
       if (work - work_at_resize_ > 64 * slots_.size()) grow();
     }

@@ -1,0 +1,105 @@
+"""Exact probability by variable elimination. Its cost depends on how tree-like a circuit is, where
+a BDD's depends on how line-like it is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import partial
+
+import ftx
+from ftx_static import _kernel, worker
+from ftx_static.circuit import TRUE, translate
+from ftx_static.limits import SMALLEST_ACCURATE, Limits
+
+Pair = tuple[float, float]
+
+_TRY = 400  # multiplications that take as long as one try of a rotation
+_HEATS = ((0.5, 0.07), (0.3, 0.05))  # from and to: of a fresh start, and of a warm one
+_MOST_TRIES = 60_000_000
+_MOST_ROUNDS = 2048
+_HOPELESS = 2.0**24  # times the budget: more than further annealing has been seen to gain
+_ROOM = 1 << 28  # bytes for one slice; smaller ones are more in number, and no quicker
+
+
+def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
+    for target in request.targets:
+        limits = Limits(request.options)
+        with limits.doing(f"the tables of {target!r}"):
+            yield worker.run(partial(_result, model, request, target, limits), 0, limits.budget)
+
+
+def _result(model: ftx.Model, request: ftx.Request, target: str, limits: Limits) -> ftx.Result:
+    events = model.bottom_up([target])
+    names = [event.name for event in events if isinstance(event, ftx.BasicEvent)]
+    at_times = [ftx.Evaluator(model, time).probabilities(names) for time in request.times]
+    certain = {
+        name: q == 0
+        for name, (p, q) in at_times[0].items()
+        if 0 in (p, q) and all(chances[name] == (p, q) for chances in at_times)
+    }
+    enabled = request.options["static.rewrites"]
+    circuit = translate(events, [target], certain, share=True).simplified(enabled).of_and_gates()
+    [top] = circuit.outputs
+    if top <= TRUE:
+        pairs = [(0.0, 1.0)] * len(at_times)
+    elif top >> 1 in circuit.names:
+        pairs = [chances[circuit.names[top >> 1]] for chances in at_times]
+    else:
+        netlist, variables, _ = _kernel.Cutter(circuit.kernel).cut(top >> 1)
+        cases = [tuple(c[circuit.names[wire >> 1]] for wire in variables) for c in at_times]
+        plan = _plan(netlist, limits, request.options["elimination.work"] / len(set(cases)))
+        if plan is None:
+            raise ftx.LimitError(
+                f"eliminating the variables of {target!r} takes more than elimination.work allows"
+            )
+        found = {case: _carry_out(plan, case, limits) for case in dict.fromkeys(cases)}
+        pairs = [found[case] for case in cases]
+    curve = [min(pair[top & 1], 1.0) for pair in pairs]
+    doubt = ftx.Diagnostic(
+        f"the probability of {target!r} is below {SMALLEST_ACCURATE:g}, where double precision "
+        "cannot tell it from 0"
+    )
+    return ftx.Result(
+        target=target,
+        solver="elimination",
+        exact=True,
+        time=request.time,
+        probability=curve[-1],
+        curve=tuple(map(ftx.Point, request.times, curve)),
+        warnings=(doubt,) * (top > TRUE and min(curve) < SMALLEST_ACCURATE),
+    )
+
+
+def _plan(netlist: _kernel.Netlist, limits: Limits, most_work: float) -> _kernel.Plan | None:
+    """Anneals for longer and longer, until that costs about as much as it could still save."""
+    try:
+        first = best = _kernel.Plan(limits.budget, netlist)
+    except TimeoutError:
+        return None
+    tries = seed = 0
+    rounds, most_rounds = 4, min(_MOST_ROUNDS, max(4, _MOST_TRIES // 8 // netlist.wires))
+    while best.multiplications > max(tries, netlist.wires) * _TRY * 4 and tries < _MOST_TRIES:
+        # A fresh start may find a better valley, and a warm one the floor of this one.
+        plans = [first.copy(), best.copy()]
+        tried = _anneal(plans, rounds, seed := seed + 2)
+        best = min(best, *plans, key=lambda plan: plan.multiplications)
+        if not tried or (rounds == most_rounds and best.multiplications > most_work * _HOPELESS):
+            break
+        tries, rounds = tries + tried, min(rounds * 2, most_rounds)
+    while best.multiplications <= most_work and best.schedule() * 8 > min(_ROOM, limits.memory):
+        best.slice()
+        best.anneal(most_rounds // 8, 0.12, 0.03, seed)
+    return best if best.multiplications <= most_work else None
+
+
+def _anneal(plans: Sequence[_kernel.Plan], rounds: int, seed: int) -> int:
+    def one(i: int) -> int:
+        return plans[i].anneal(rounds, *_HEATS[i], seed + i)
+
+    return sum(worker.spread([one] * min(worker.cores(), len(plans)), len(plans), 0))
+
+
+def _carry_out(plan: _kernel.Plan, chances: Sequence[Pair], limits: Limits) -> Pair:
+    threads = max(1, min(worker.cores(), plan.slices, int(limits.memory / (plan.schedule() * 9))))
+    shares = worker.spread([partial(plan.run, chances)] * threads, plan.slices, 0)
+    return sum(true for true, _ in shares), sum(false for _, false in shares)

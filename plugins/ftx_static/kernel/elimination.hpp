@@ -1,0 +1,91 @@
+// Carries out a plan: each part gets the probability of each state of its border.
+// Nothing is subtracted, so the result keeps its relative accuracy however small it is.
+#pragma once
+
+#include "plan.hpp"
+#include "probability.hpp"
+
+namespace ftx {
+
+class Elimination {
+ public:
+  // `chances` is by variable, from the first. Bit i of `slice` is the value of the ith sliced signal.
+  Elimination(const Plan& plan, const Chances& chances, uint64_t slice) : plan_(plan), chances_(chances) {
+    for (size_t i = 0; i < plan.sliced.size(); ++i) fixed_[plan.sliced[i]] = slice >> i & 1;
+  }
+
+  // This slice's share of the probabilities of the last gate and of its complement.
+  std::pair<double, double> run() const {
+    std::vector<Array<double>> tables;
+    for (uint32_t index : plan_.bottom_up()) {
+      const Part& part = plan_.parts[index];
+      if (part.is_leaf()) {
+        tables.push_back(leaf(part));
+        continue;
+      }
+      Array<double> table = join(part, tables.end()[-2], tables.end()[-1]);
+      tables.pop_back();
+      tables.back() = std::move(table);
+    }
+    return {tables.at(0).at(1), tables[0][0]};
+  }
+
+ private:
+  using Loops = std::vector<std::vector<Match>>;
+  static constexpr size_t kBlock = 256;  // matches that are listed in full, for the inner loop
+
+  int fixed(Open open) const {
+    auto found = fixed_.find(open.signal);
+    return found == fixed_.end() ? State::kAny : found->second;
+  }
+  std::vector<State> states(Open open) const { return states_of(kind_of(open), fixed(open)); }
+
+  // In a table the lowest signal varies fastest.
+  Array<double> leaf(const Part& part) const {
+    Array<double> table(plan_.budget);
+    if (part.border.size() == 1) {
+      auto [p, q] = chances_.at(part.border[0].signal - 1);
+      for (State variable : states(part.border[0])) table.push_back(variable.value ? p : q);
+      return table;
+    }
+    for (State gate : states(part.border[1]))
+      for (State input : states(part.border[0])) table.push_back(gate.so_far == (input.value ^ part.negated));
+    return table;
+  }
+
+  Array<double> join(const Part& part, const Array<double>& left, const Array<double>& right) const {
+    Loops loops{{{0, 0, 0}}};
+    Match strides{1, 1, 1};
+    Cursor in_whole(part.border);
+    side_by_side(plan_.parts[part.left].border, plan_.parts[part.right].border, [&](Open a, Open b) {
+      Open sides[] = {a, b, in_whole(a.signal)};
+      if (loops.back().size() >= kBlock) loops.push_back({{0, 0, 0}});
+      std::vector<Match> wider;
+      for (Match outer : matches(kind_of(a), kind_of(b), kind_of(sides[2]), fixed(a)))
+        for (Match inner : loops.back()) {
+          for (int k = 0; k < 3; ++k) inner[k] += outer[k] * strides[k];
+          wider.push_back(inner);
+        }
+      loops.back() = std::move(wider);
+      for (int k = 0; k < 3; ++k) strides[k] *= states(sides[k]).size();
+    });
+    Array<double> whole(strides[2], 0.0, plan_.budget);
+    multiply(loops, loops.size() - 1, left.data(), right.data(), whole.data());
+    return whole;
+  }
+
+  void multiply(const Loops& loops, size_t depth, const double* left, const double* right,
+                double* __restrict whole) const {
+    plan_.budget->poll();
+    if (depth == 0)
+      for (auto [l, r, w] : loops[0]) whole[w] += left[l] * right[r];
+    else
+      for (auto [l, r, w] : loops[depth]) multiply(loops, depth - 1, left + l, right + r, whole + w);
+  }
+
+  const Plan& plan_;
+  const Chances& chances_;
+  std::map<uint32_t, int> fixed_;
+};
+
+}  // namespace ftx

@@ -1,0 +1,198 @@
+// The order in which parts are joined: a binary tree over a circuit's wires and variables.
+// It is improved by annealing, with rotations as moves (Kalachev, Panteleev and Yung, 2021).
+#pragma once
+
+#include <map>
+#include <random>
+
+#include "netlist.hpp"
+#include "parts.hpp"
+
+namespace ftx {
+
+struct Part {
+  static constexpr uint32_t kNone = ~0u;
+  uint32_t left = kNone, right = kNone;
+  bool negated = false;  // of a leaf that is a wire; the other leaves are variables
+  bool settled = true;   // a plain tree, which no other plan would do better
+  Border border;
+  float steps = 0, size = 0;  // of the join and of its table, as powers of 2
+  bool is_leaf() const { return left == kNone; }
+};
+
+class Plan {
+ public:
+  // Every gate is an AND of different signals. At first each signal is joined to the first gate
+  // that uses it.
+  Plan(const BudgetPtr& budget, const Netlist& netlist) : budget(budget), is_sliced_(netlist.root() + 1) {
+    for (int a = 0; a < kKinds; ++a)
+      for (int b = 0; b < kKinds; ++b)
+        for (int whole = 0; whole < kKinds; ++whole)
+          log_matches_[a][b] = std::max(log_matches_[a][b], std::log2(float(matches(Kind(a), Kind(b), Kind(whole)).size())));
+    const Signal variables = netlist.variables, top = netlist.root();
+    std::vector<std::array<size_t, 2>> all(top + 1, {1, 0});  // inputs and uses
+    all[top][1] = 1;
+    for (Signal gate = variables + 1; gate <= top; ++gate) {
+      all[gate][0] = netlist.inputs(gate).size();
+      for (Wire wire : netlist.inputs(gate)) ++all.at(wire >> 1)[1];
+    }
+    using Counts = std::map<uint32_t, std::array<size_t, 2>>;
+    std::vector<Counts> counts;
+    size_t entries = 0;
+    auto add = [&](Part part, Counts inside) {
+      budget->poll();
+      for (auto i = inside.begin(); i != inside.end();) {
+        auto [inputs, uses] = i->second;
+        uint8_t outside = (inputs < all[i->first][0]) * kInputs | (uses < all[i->first][1]) * kUses;
+        if (outside) part.border.push_back({i->first, uint8_t(!!inputs * kInputs | !!uses * kUses), outside});
+        i = outside ? std::next(i) : inside.erase(i);
+      }
+      if ((entries += part.border.size()) > kMostEntries) throw OutOfWork{};
+      measure(part);
+      parts.push_back(std::move(part)), counts.push_back(std::move(inside));
+      return uint32_t(parts.size() - 1);
+    };
+    auto is_tree = [&](uint32_t i) { return parts[i].settled && parts[i].border.size() == 1; };
+    auto join = [&](uint32_t left, uint32_t right) {
+      Counts inside = std::move(counts[left]);
+      for (auto [signal, count] : std::exchange(counts[right], {}))
+        inside[signal][0] += count[0], inside[signal][1] += count[1];
+      uint32_t whole = add({left, right, false, parts[left].settled && parts[right].settled, {}}, std::move(inside));
+      parts[whole].settled = is_tree(whole);
+      return whole;
+    };
+    std::vector<uint32_t> unclaimed(top + 1);
+    for (uint32_t signal = 1; signal <= variables; ++signal) unclaimed[signal] = add({}, {{signal, {1, 0}}});
+    for (uint32_t gate = variables + 1; gate <= top; ++gate) {
+      std::vector<uint32_t> inputs;
+      for (Wire wire : netlist.inputs(gate)) {
+        uint32_t part = add({}, {{wire >> 1, {0, 1}}, {gate, {1, 0}}});
+        parts[part].negated = wire & 1;
+        uint32_t below = std::exchange(unclaimed[wire >> 1], Part::kNone);
+        inputs.push_back(below == Part::kNone ? part : join(part, below));
+      }
+      std::stable_partition(inputs.begin(), inputs.end(), is_tree);
+      root = inputs.at(0);
+      for (size_t i = 1; i < inputs.size(); ++i) root = join(root, inputs[i]);
+      unclaimed[gate] = root;
+    }
+  }
+
+  // Tries a rotation at each join `rounds` times, less and less willing to take a worse one.
+  // Gives the number of tries.
+  uint64_t anneal(size_t rounds, double hot, double cold, uint64_t seed) {
+    std::mt19937_64 random(seed);
+    std::vector<uint32_t> stack;
+    uint64_t tries = 0;
+    for (size_t round = 0; round < rounds; ++round) {
+      double heat = hot * std::pow(cold / hot, double(round) / rounds);
+      for (stack.assign(1, root); !stack.empty();) {
+        Part& part = parts[stack.back()];
+        stack.pop_back();
+        if (part.settled) continue;
+        if (++tries % 1024 == 0) budget->poll();
+        rotate(part, float(heat), random());
+        stack.push_back(part.left), stack.push_back(part.right);
+      }
+    }
+    return tries;
+  }
+
+  // Takes one signal out of the largest tables. The plan is then carried out for each of its values.
+  void slice() {
+    std::vector<double> saving(is_sliced_.size());
+    for (const Part& part : parts)
+      for (Open open : part.border)
+        if (Kind kind = planned_kind(open); kind > kPartial)
+          saving[open.signal] += std::exp2(part.size * 2.0) * (kind == kPartialAndAssumed ? 0.5 : 1);
+    saving.back() = 0;  // the result
+    auto best = std::max_element(saving.begin(), saving.end());
+    if (*best <= 0 || sliced.size() == 62) throw std::bad_alloc();
+    is_sliced_[sliced.emplace_back(uint32_t(best - saving.begin()))] = true;
+    for (Part& part : parts) measure(part);
+  }
+
+  double multiplications() const {
+    double steps = 0;
+    for (const Part& part : parts) steps += std::exp2(double(part.steps));
+    return std::ldexp(steps, int(sliced.size()));
+  }
+
+  // Puts first the half of each part that needs more room. Gives the most numbers held at once.
+  double schedule() {
+    std::vector<double> peak(parts.size(), 4);
+    auto size = [&](uint32_t i) { return std::exp2(double(parts[i].size)); };
+    for (uint32_t i : bottom_up()) {
+      if (parts[i].is_leaf()) continue;
+      uint32_t &a = parts[i].left, &b = parts[i].right;
+      if (peak[a] - size(a) < peak[b] - size(b)) std::swap(a, b);
+      peak[i] = std::max({peak[a], size(a) + peak[b], size(a) + size(b) + size(i)});
+    }
+    return peak[root];
+  }
+
+  std::vector<uint32_t> bottom_up() const {
+    std::vector<uint32_t> found, stack{root};
+    while (!stack.empty()) {
+      const Part& part = parts[found.emplace_back(stack.back())];
+      stack.pop_back();
+      if (!part.is_leaf()) stack.push_back(part.left), stack.push_back(part.right);
+    }
+    std::reverse(found.begin(), found.end());
+    return found;
+  }
+
+  BudgetPtr budget;
+  std::vector<Part> parts;
+  std::vector<uint32_t> sliced;
+  uint32_t root = 0;
+
+ private:
+  Kind planned_kind(Open open) const {
+    Kind kind = kind_of(open);
+    if (!is_sliced_[open.signal]) return kind;
+    return kind == kPartial || kind == kPartialAndAssumed ? kPartial : kAbsent;
+  }
+
+  float steps_of(const Border& left, const Border& right) const {
+    float steps = 0;
+    side_by_side(left, right, [&](Open a, Open b) { steps += log_matches_[planned_kind(a)][planned_kind(b)]; });
+    return steps;
+  }
+
+  void measure(Part& part) const {
+    part.size = 0;
+    for (Open open : part.border) part.size += log_matches_[planned_kind(open)][kAbsent];
+    part.steps = part.is_leaf() ? 0 : steps_of(parts[part.left].border, parts[part.right].border);
+  }
+
+  // (kept + lifted) + other becomes (kept + other) + lifted.
+  void rotate(Part& upper, float heat, uint64_t dice) {
+    if (dice & 1) std::swap(upper.left, upper.right);
+    if (parts[upper.left].settled) std::swap(upper.left, upper.right);
+    Part& lower = parts[upper.left];
+    if (lower.settled) return;
+    if (dice & 2) std::swap(lower.left, lower.right);
+    const Border& lifted = parts[lower.right].border;
+    trial_.left = lower.left, trial_.right = upper.right, trial_.settled = false, trial_.border.clear();
+    Cursor in_lifted(lifted), in_upper(upper.border);
+    side_by_side(parts[lower.left].border, parts[upper.right].border, [&](Open a, Open b) {
+      if (uint8_t outside = in_lifted(a.signal).inside | in_upper(a.signal).outside)
+        trial_.border.push_back({a.signal, uint8_t(a.inside | b.inside), outside});
+    });
+    measure(trial_);
+    float steps = steps_of(trial_.border, lifted);
+    auto log_sum = [](float a, float b) { return std::max(a, b) + std::log2(1 + std::exp2(-std::abs(a - b))); };
+    float worse = log_sum(trial_.steps, steps) - log_sum(lower.steps, upper.steps);
+    if (worse > 0 && float(dice >> 40) >= std::exp(-worse / heat) * (1 << 24)) return;
+    upper.right = lower.right, upper.steps = steps;
+    std::swap(lower, trial_);
+  }
+
+  static constexpr size_t kMostEntries = 20'000'000;  // borders so wide are beyond mending
+  std::vector<uint8_t> is_sliced_;
+  Part trial_;
+  float log_matches_[kKinds][kKinds] = {};
+};
+
+}  // namespace ftx
