@@ -7,10 +7,12 @@ from typing import NoReturn
 def main() -> NoReturn:
     """Keeps the garbage collector away from modules and models, which hold next to no garbage."""
     gc.set_threshold(1_000_000, 50, 50)
-    from ftx.cli.main import main as run
-
     try:
+        from ftx.cli.main import main as run
+
         run()
+    except KeyboardInterrupt:  # while starting, or a second one while stopping
+        raise SystemExit(130) from None
     finally:
         gc.freeze()  # or Python would search every object once more as it exits
 

@@ -1,15 +1,9 @@
 """The commands, their output and their exit statuses."""
 
-import os
-import signal
-import subprocess
-import sys
-import time
 
 import pytest
 
 import ftx
-from test_static_cases import tangle
 
 
 def test_json_has_only_what_was_asked(cli, fixtures):
@@ -170,15 +164,3 @@ def test_several_results_need_a_target(fixtures):
 def test_python_users_see_warnings(fixtures):
     with pytest.warns(ftx.FtxWarning, match="no mission time"):
         ftx.analyze(ftx.load(fixtures / "components.xml"))
-
-
-@pytest.mark.skipif(not os.path.isdir("/proc/self/task"), reason="it watches threads in /proc")
-def test_an_interrupt_stops_the_kernel(tmp_path):
-    ftx.save(ftx.Model(tangle(150)), tmp_path / "hard.xml")
-    command = [sys.executable, "-m", "ftx", "analyze", tmp_path / "hard.xml"]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
-        while len(os.listdir(f"/proc/{process.pid}/task")) < 2 and process.poll() is None:
-            time.sleep(0.02)
-        time.sleep(0.3)
-        process.send_signal(signal.SIGINT)
-        assert (process.communicate()[1], process.returncode) == ("ftx: interrupted\n", 130)

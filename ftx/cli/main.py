@@ -7,13 +7,15 @@ import io
 import os
 import sys
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from typing import Any, NoReturn
 
 import click
 
 import ftx
+from ftx.cli import interrupts
 from ftx.cli.output import warn
 
 _BUILT_IN = {
@@ -57,28 +59,13 @@ class _Group(click.Group):
             formatter.write_dl([(name, c.description) for name, c in _commands().items()])
 
     def invoke(self, ctx: click.Context) -> Any:
-        with warnings.catch_warnings():
+        with _failures_as_statuses(), warnings.catch_warnings():
             warnings.simplefilter("ignore", ftx.FtxWarning)  # commands print these themselves
-            try:
-                return self._run(ctx)
-            except ftx.FtxError as error:
-                warn(error.warnings)
-                for fault in error.errors:
-                    click.echo(ftx.printable(f"{fault.source or 'ftx'}: {fault.message}"), err=True)
-                ctx.exit(error.exit_status)
-            except MemoryError:
-                click.echo("ftx: out of memory", err=True)
-                ctx.exit(ftx.LimitError.exit_status)
-            except KeyboardInterrupt:
-                click.echo("ftx: interrupted", err=True)
-                ctx.exit(130)
-            except BrokenPipeError:
-                _discard_output()
-                ctx.exit(141)
-            except OSError as error:
-                _discard_output()
-                click.echo(f"ftx: {error}", err=True)
-                ctx.exit(ftx.FtxError.exit_status)
+            return self._run(ctx)
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        with _failures_as_statuses():  # --help is printed from here
+            return super().parse_args(ctx, args)
 
     def _run(self, ctx: click.Context) -> Any:
         """A crash in a plugin's command is an error that names the plugin."""
@@ -91,6 +78,30 @@ class _Group(click.Group):
                 raise
             with ftx.plugins().blame(offered):
                 raise
+
+
+@contextmanager
+def _failures_as_statuses() -> Iterator[None]:
+    try:
+        yield
+    except ftx.FtxError as error:
+        warn(error.warnings)
+        for fault in error.errors:
+            click.echo(ftx.printable(f"{fault.source or 'ftx'}: {fault.message}"), err=True)
+        raise SystemExit(error.exit_status) from None
+    except MemoryError:
+        click.echo("ftx: out of memory", err=True)
+        raise SystemExit(ftx.LimitError.exit_status) from None
+    except KeyboardInterrupt:
+        click.echo("ftx: interrupted", err=True)
+        raise SystemExit(interrupts.INTERRUPTED) from None
+    except BrokenPipeError:
+        _discard_output()
+        raise SystemExit(141) from None
+    except OSError as error:
+        _discard_output()
+        click.echo(f"ftx: {error}", err=True)
+        raise SystemExit(ftx.FtxError.exit_status) from None
 
 
 def _discard_output() -> None:
@@ -112,4 +123,8 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")
     sys.set_int_max_str_digits(0)  # a count of cut sets can have more than 4,300 digits
-    group.main(arguments, prog_name="ftx")
+    interrupts.watch()
+    try:
+        group.main(arguments, prog_name="ftx")
+    except OSError:  # standard error itself is full or closed
+        os._exit(ftx.FtxError.exit_status)
