@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BUILD_INPUTS := pyproject.toml CMakeLists.txt $(wildcard plugins/*/kernel/*)
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark sanitize
 
 demo: .venv/.demo
 	$(BIN)/ftx analyze fixtures/medical.xml --cut-sets 5 --importance
@@ -19,9 +19,17 @@ lint: .venv/.developer
 # An ordinary install, because an editable one starts more slowly.
 benchmark:
 	$(PYTHON) -m venv .venv-benchmark
-	.venv-benchmark/bin/pip install --quiet ".[storm]"
-	status=0; for script in $(or $(ONLY),aralia rscript ccf galileo plant pwr sweep validation growth); do \
+	.venv-benchmark/bin/pip install --quiet ".[storm,test]"
+	status=0; for script in $(or $(ONLY),aralia rscript ccf galileo plant pwr sweep validation growth report); do \
 	  .venv-benchmark/bin/python benchmarks/$$script.py || status=1; done; exit $$status
+
+# The kernels' tests, under the address and undefined-behaviour sanitizers of GCC on Linux.
+sanitize:
+	$(PYTHON) -m venv .venv-sanitize
+	.venv-sanitize/bin/pip install --quiet -Ccmake.define.FTX_SANITIZE=ON -Cinstall.strip=false ".[test]"
+	LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	  ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 .venv-sanitize/bin/pytest --capture=sys \
+	  $(wildcard $(patsubst %,tests/test_%*.py,static cutoff elimination ccf markov uncertainty time))
 
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
