@@ -10,10 +10,10 @@ import tempfile
 from pathlib import Path
 
 import ftx
+from aralia import NUS9601
 from measure import FTX, machine, run, shared, side_by_side, verdict
 
 SAMPLES = 10_000
-NUS9601 = 9.94453321e-6  # published, and unconfirmed
 
 
 def event_trees(folder: Path) -> list[bool]:
@@ -33,7 +33,7 @@ def event_trees(folder: Path) -> list[bool]:
 
 
 def bounds(folder: Path) -> bool:
-    found = run(FTX, "analyze", folder / "nus9601.xml", "--json")
+    found = run(FTX, "analyze", folder / "nus9601.xml", "--solver", "cutoff", "--json")
     low, high = json.loads(found.output or "")["results"][0]["bounds"]
     return verdict(
         f"nus9601: {low:.5g} to {high:.5g}, within 10%, in {found.seconds:.1f} s and "

@@ -44,6 +44,7 @@ def main() -> bool:
                 f"--jobs 2: {spread.seconds:.1f} s, {gain:.2f} times faster, at least 1.6",
                 gain >= 1.6,
             ),
+            verdict(f"--jobs 2: {spread.seconds:.1f} s, under 10 s", spread.seconds < 10),
             *map(ftrex, ("RW-AB", "RW-AC", "RW-AE")),
         ]
     )
