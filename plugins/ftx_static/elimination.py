@@ -83,7 +83,8 @@ def _plan(netlist: _kernel.Netlist, limits: Limits, most_work: float) -> _kernel
         plans = [first.copy(), best.copy()]
         tried = _anneal(plans, rounds, seed := seed + 2)
         best = min(best, *plans, key=lambda plan: plan.multiplications)
-        if not tried or (rounds == most_rounds and best.multiplications > most_work * _HOPELESS):
+        hopeless = rounds * 4 >= most_rounds and best.multiplications > most_work * _HOPELESS
+        if hopeless or not tried:
             break
         tries, rounds = tries + tried, min(rounds * 2, most_rounds)
     while best.multiplications <= most_work and best.schedule() * 8 > min(_ROOM, limits.memory):
