@@ -58,12 +58,12 @@ def agreement(title: str, models: Iterable[tuple[str, ftx.Model]], **arguments: 
         total += 1
         opinions = ftx.crosscheck(model, timeout=TIMEOUT, **arguments).opinions
         settled = {
-            o.measure for o in opinions if (o.solver, o.verdict) == ("enumeration", "agrees")
+            o.quantity for o in opinions if (o.solver, o.verdict) == ("enumeration", "agrees")
         }
         for o in (o for o in opinions if o.solver in counts):
             counts[str(o.solver)][o.verdict] += 1
-            if o.verdict == "missing" or (o.verdict == "disagrees" and o.measure not in settled):
-                faults.append(f"{title}, {name}: {o.solver}, {o.measure}: {o.notes[-1:]}")
+            if o.verdict == "missing" or (o.verdict == "disagrees" and o.quantity not in settled):
+                faults.append(f"{title}, {name}: {o.solver}, {o.quantity}: {o.notes[-1:]}")
     for solver, tally in counts.items():
         own = [tally.pop(key, 0) for key in ("agrees", "convention", "disagrees")]
         rest = ", ".join(f"{number} {key}" for key, number in sorted(tally.items()))

@@ -10,7 +10,7 @@ import tempfile
 from pathlib import Path
 
 import ftx
-from random_models import COHERENT, random_model
+from ftx.testing.random_models import COHERENT, random_model
 
 RECORDING = Path(__file__).with_name("recorded_r.json")
 FIXTURES = Path(__file__).parent.parent / "fixtures"

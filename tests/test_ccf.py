@@ -9,10 +9,11 @@ import pytest
 from lxml import etree
 
 import ftx
-from coupled_brute_force import CoupledTruth, subevent_probability
 from ftx import BasicEvent, CcfGroup, ExclusiveGroup, Gate, Model
+from ftx.testing.coupled_brute_force import CoupledTruth, sub_event_probability
+from ftx.testing.families import random_group
+from ftx.testing.random_models import COHERENT, random_model
 from ftx_ccf import convert_factors
-from random_models import COHERENT, random_model
 from test_openpsa_writer import run_scram
 
 READINGS = ["independent", "exclusive"]
@@ -20,15 +21,6 @@ READINGS = ["independent", "exclusive"]
 
 def close(value, rel=1e-9):
     return pytest.approx(float(value), rel=rel, abs=1e-13, nan_ok=True)
-
-
-def random_group(rng, name, members, model=None):
-    model = model or rng.choice(list(ftx.CCF_MODELS))
-    count = {"beta": 1, "mgl": len(members) - 1}.get(model, len(members))
-    factors = [rng.uniform(0.05, 0.6) for _ in range(count)]
-    if model not in ("beta", "mgl"):
-        factors = [factor / sum(factors) for factor in factors]
-    return CcfGroup(name, model, members, rng.uniform(0.01, 0.2), factors)
 
 
 def with_groups(seed, connectives=None, model=None, exclusive=True):
@@ -137,7 +129,7 @@ def tail_in_high_precision(group, needed, reading):
     """Inclusion-exclusion over the probability that j given members all escape."""
     m, choose = len(group.members), math.comb
     with mpmath.workdps(400):
-        exact = [subevent_probability(group, k) for k in range(1, m + 1)]
+        exact = [sub_event_probability(group, k) for k in range(1, m + 1)]
         q = [0, *(mpmath.mpf(x.numerator) / x.denominator for x in exact)]
         if reading == "independent":
             logs = [mpmath.log1p(-x) for x in q]
@@ -304,8 +296,8 @@ def test_conversion_keeps_every_qk(cli):
             new = convert_factors(group.factors, source, target, **arguments)
             other = group.replace(model=target, factors=new.factors, total=new.total)
             for k in range(1, 6):
-                assert new.subevents[k - 1] == close(subevent_probability(group, k))
-                assert subevent_probability(other, k) == close(subevent_probability(group, k))
+                assert new.sub_events[k - 1] == close(sub_event_probability(group, k))
+                assert sub_event_probability(other, k) == close(sub_event_probability(group, k))
     paper = cli("ccf", "0.05,0.516", "--from", "mgl", "--to", "alpha_nonstaggered", "--json").json
     assert paper["factors"] == pytest.approx([0.97867518, 0.01246523, 0.00885959], abs=1e-8)
 

@@ -12,8 +12,8 @@ A, B, C, D = (ftx.BasicEvent(n, p) for n, p in zip("abcd", (0.5, 0.2, 0.1, 0.3),
 SHARED = ftx.Gate("top", A & B | A & C)  # 0.14 exactly, and 0.145 gate by gate
 
 
-def row(check, solver, measure="probability"):
-    [found] = [o for o in check.opinions if (o.solver, o.measure) == (solver, measure)]
+def row(check, solver, quantity="probability"):
+    [found] = [o for o in check.opinions if (o.solver, o.quantity) == (solver, quantity)]
     return found
 
 
@@ -190,11 +190,26 @@ def test_each_importance_measure_is_compared(solver, field):
     assert opinion.notes[0].startswith(f"the {field} of 'b'")
 
 
+def test_importance_for_a_frequency_is_compared_in_full(register):
+    def solve(model, request):
+        for result in ftx.plugins().solver("enumeration").solve(model, request):
+            found = (result.importance or {}).items()
+            wrong = {name: own._replace(raw=own.raw * 2) for name, own in found}
+            yield result.replace(solver="other", importance=wrong)
+
+    declared = {"features": ftx.STATIC_FEATURES, "measures": {"probability", "importance"}}
+    register("third", solvers=[ftx.Solver(name="other", description="", solve=solve, **declared)])
+    top = ftx.Gate("top", ftx.BasicEvent("start", frequency=2) & (B | C))
+    check = ftx.crosscheck(top, solver=["enumeration", "other"], importance=True)
+    assert row(check, "enumeration", "importance").verdict == "agrees"
+    assert row(check, "other", "importance").verdict == "disagrees"
+
+
 def test_each_time_and_the_mttf_of_a_dynamic_tree(fixtures):
     model = ftx.load(fixtures / "sliding_ideal.toml")
     options = {"simulation.samples": 20_000}
     check = ftx.crosscheck(model, time=[1, 2], mttf=True, solver="simulation", options=options)
-    assert [(o.measure, o.time) for o in check.opinions if o.verdict == "agrees"] == [
+    assert [(o.quantity, o.time) for o in check.opinions if o.verdict == "agrees"] == [
         ("probability", 1),
         ("probability", 2),
         ("mttf", 2),

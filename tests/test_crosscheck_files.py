@@ -120,7 +120,7 @@ def test_a_qnt_file_has_frequencies_and_counts(against):
     run = '<Run Gate="S" Trunc="1E-04" NumCutsets="{}" SeqProb="1.2"/><Run Gate="E"/>'
     text = f"<PRAQuant><Runs>{run}</Runs></PRAQuant>"
     check, (value, count) = against(model, {"r.qnt": text.format(2)})
-    assert (value.measure, value.convention) == (
+    assert (value.quantity, value.convention) == (
         "frequency",
         "min-cut upper bound, a cut-off of 0.0001",
     )

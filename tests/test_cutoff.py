@@ -5,7 +5,7 @@ import csv
 import pytest
 
 import ftx
-from random_models import COHERENT, random_model
+from ftx.testing.random_models import COHERENT, random_model
 from test_static_cases import tangle
 
 pytestmark = pytest.mark.filterwarnings("ignore::ftx.FtxWarning")

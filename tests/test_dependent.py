@@ -5,11 +5,12 @@ import random
 import pytest
 
 import ftx
-from coupled_brute_force import CoupledTruth
 from ftx import BasicEvent, Dependency, Gate, Model
+from ftx.testing.coupled_brute_force import CoupledTruth
+from ftx.testing.families import random_group
+from ftx.testing.random_models import COHERENT, random_model
 from ftx_dependent.redundancy import existing_copies, with_copies
-from random_models import COHERENT, random_model
-from test_ccf import close, random_group
+from test_ccf import close
 
 ONE_TRIGGER = [0.76, 0.8816, 0.8968, 0.892544, 0.885856]
 OWN_CHANCE = [0.76, 0.8816, 0.888592, 0.87525248, 0.858545248]
@@ -128,6 +129,18 @@ def test_negation_is_allowed_outside_a_cycle_only():
     assert ftx.analyze(Model(Gate("top", b), Dependency("d", idle, b))).probability == 0.625
     with pytest.raises(ftx.ModelError, match="dependency 'd' is in a cycle through 'not'"):
         ftx.analyze(Model(Gate("top", a), Dependency("d", idle, a)))
+
+
+def test_a_result_says_which_of_a_dependents_two_values_it_has(fixtures):
+    model = ftx.load(fixtures / "dependent_once.toml")
+    whole, alone = ftx.analyze(model, gates=True), ftx.analyze(model, top="module_1")
+    any_cause = pytest.approx(1 - 0.95 * (1 - 0.1 * (1 - 0.8**3)))
+    assert whole.events["module_1"].probability == pytest.approx(0.05)
+    assert whole.gates["module_1 (any cause)"].probability == any_cause
+    assert alone.probability == any_cause
+    assert "'NAME (any cause)'" in whole.conventions["dependencies"]
+    assert "module_1 from any cause" in alone.conventions["dependencies"]
+    assert "any cause" not in ftx.analyze(model).conventions["dependencies"]
 
 
 def test_bad_dependencies():

@@ -5,9 +5,9 @@ import random
 import pytest
 
 import ftx
-from brute_force import Truth, holds, subsets
 from ftx import BasicEvent, Formula, Gate, HouseEvent, Model
-from random_models import COHERENT, random_model
+from ftx.testing.brute_force import Truth, holds, subsets
+from ftx.testing.random_models import COHERENT, random_model
 from test_openpsa_writer import AWKWARD
 from test_static_cases import tangle
 

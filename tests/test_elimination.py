@@ -5,9 +5,9 @@ import csv
 import pytest
 
 import ftx
-from brute_force import Truth
+from ftx.testing.brute_force import Truth
+from ftx.testing.random_models import random_model
 from ftx_static import elimination
-from random_models import random_model
 from test_static_cases import tangle
 
 

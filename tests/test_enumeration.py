@@ -5,8 +5,8 @@ import math
 import pytest
 
 import ftx
-from brute_force import Truth
-from random_models import random_model
+from ftx.testing.brute_force import Truth
+from ftx.testing.random_models import random_model
 
 
 def test_closed_forms():

@@ -7,7 +7,6 @@ from collections import Counter
 import pytest
 
 import ftx
-from brute_force import holds, subsets
 from ftx import (
     BasicEvent,
     CollectExpression,
@@ -19,7 +18,8 @@ from ftx import (
     InitiatingEvent,
     Model,
 )
-from random_models import random_model
+from ftx.testing.brute_force import holds, subsets
+from ftx.testing.random_models import random_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::ftx.FtxWarning")
 A, B, C = BasicEvent("a", 0.1), BasicEvent("b", 0.2), BasicEvent("c", 0.4)

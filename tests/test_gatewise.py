@@ -5,9 +5,9 @@ import math
 import pytest
 
 import ftx
-from brute_force import Truth
 from ftx import BasicEvent, Formula, Gate, Model
-from random_models import random_model
+from ftx.testing.brute_force import Truth
+from ftx.testing.random_models import random_model
 
 
 def unrolled(model):

@@ -7,9 +7,9 @@ import pytest
 import ftx
 from ftx.model.assembly import Assembly
 from ftx.solving import by_features
+from ftx.testing.random_models import random_model
 from ftx_openpsa.references import References
 from ftx_table import writer as table_writer
-from random_models import random_model
 
 FORMATS = [f.name for f in ftx.plugins().formats.values() if f.read and f.write]
 

@@ -3,7 +3,7 @@
 import pytest
 
 import ftx
-from random_dynamic import random_dynamic_model
+from ftx.testing.random_dynamic import random_dynamic_model
 
 MEASURES = ["state", "first-failure"]
 

@@ -14,9 +14,9 @@ from scipy import linalg
 
 import ftx
 from dynamic_cases import stages, tree
+from ftx.testing.random_dynamic import random_dynamic_model
 from ftx_markov import chain, exploration, symmetry
 from random_arrays import random_array_model
-from random_dynamic import random_dynamic_model
 
 FULL = {"markov.reduce": False}
 

@@ -9,7 +9,7 @@ import pytest
 
 import ftx
 from ftx import BasicEvent, Gate, HouseEvent, Model, Parameter, Source
-from random_models import random_model
+from ftx.testing.random_models import random_model
 
 A, B, C = (BasicEvent(name, 0.1) for name in "abc")
 

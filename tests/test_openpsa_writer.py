@@ -10,9 +10,9 @@ from hypothesis import strategies as st
 from lxml import etree
 
 import ftx
-from brute_force import Truth
 from ftx import BasicEvent, Gate, Model, Parameter
-from random_models import random_model
+from ftx.testing.brute_force import Truth
+from ftx.testing.random_models import random_model
 
 AWKWARD = ["F&B-FT", "227-1/2_1_2", "104", "a b", "a.b", "a--b", "-a-", "насос №1", "泵", "😀"]
 AWKWARD += ["a_x0020_b", "_x005F_", "</script><b>", "a\nb", "\x01", "a:b", "=1+1"]

@@ -19,7 +19,7 @@ import pytest
 import ftx
 from ftx import BasicEvent, Gate, Model
 from ftx.parallel import cluster
-from random_models import random_model
+from ftx.testing.random_models import random_model
 from test_ccf import with_groups
 from test_dependent import with_dependencies
 from test_event_trees import random_plant

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import ftx
-from random_dynamic import random_dynamic_model
-from random_models import COHERENT, random_model
+from ftx.testing.random_dynamic import random_dynamic_model
+from ftx.testing.random_models import COHERENT, random_model
 from test_ccf import with_groups
 
 
@@ -46,7 +46,7 @@ def test_scram_agrees_on_random_trees(scram, seed):
     else:
         model = with_groups(seed, COHERENT if coherent else None, exclusive=False)
     check = ftx.crosscheck(model, top="top", solver="scram", cut_sets=5, importance=coherent)
-    constant = [o.value for o in check.opinions if o.measure == "importance"][1:] == [0]
+    constant = [o.value for o in check.opinions if o.quantity == "importance"][1:] == [0]
     assert (
         verdicts(check, "scram")
         == ["agrees"] * 2 + ["inconclusive" if constant else "agrees"] * coherent

@@ -15,13 +15,13 @@ from PIL import Image
 
 import ftx
 from ftx import BasicEvent, CollectFormula, EventPath, EventTree, Formula, Gate, Model
+from ftx.testing.random_models import random_model
 from ftx_report import figures
 from ftx_report.diagram import Sheet
 from ftx_report.layout import Layout
 from ftx_report.lighting import holding
 from ftx_report.symbols import SYMBOLS
 from ftx_report.targets import unsolved
-from random_models import random_model
 from report_cases import HOSTILE, SCRIPTS, bushy, dynamic, life, named
 
 A, B, C = BasicEvent("a", 0.1), BasicEvent("b", 0.2), BasicEvent("c", 0.4)

@@ -7,7 +7,7 @@ from scipy import integrate, stats
 
 import ftx
 from dynamic_cases import CASES, tree
-from random_models import random_model
+from ftx.testing.random_models import random_model
 
 SURE = {"simulation.samples": 40_000, "simulation.confidence": 0.9999}
 

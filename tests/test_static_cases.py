@@ -9,8 +9,8 @@ from itertools import combinations, islice
 import pytest
 
 import ftx
-from brute_force import Truth
 from ftx import BasicEvent, Gate, HouseEvent, Model, all_of, any_of, atleast
+from ftx.testing.brute_force import Truth
 
 
 def close(value, rel=1e-12):

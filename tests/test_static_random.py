@@ -9,9 +9,9 @@ from functools import cache
 import pytest
 
 import ftx
-from brute_force import Truth
+from ftx.testing.brute_force import Truth
+from ftx.testing.random_models import random_model
 from ftx_static import ORDERS, REWRITES, circuit, orders
-from random_models import random_model
 
 SEEDS = range(280)
 SETTINGS = [

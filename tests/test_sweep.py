@@ -6,6 +6,7 @@ import json
 import math
 import random
 import re
+from functools import partial
 
 import pytest
 from lxml import etree
@@ -13,8 +14,8 @@ from lxml import etree
 import ftx
 from ftx import BasicEvent, CollectExpression, CollectFormula, Gate, Model, Parameter
 from ftx.sweeping import running
-from random_dynamic import random_dynamic_model
-from random_models import COHERENT, probability, random_model
+from ftx.testing.random_dynamic import random_dynamic_model
+from ftx.testing.random_models import COHERENT, probability, random_model
 from test_ccf import with_groups
 from test_dependent import with_dependencies
 from test_event_trees import plant, random_plant
@@ -190,7 +191,8 @@ def test_solvers_and_measures_with_no_fast_path(question):
 
 
 def test_a_target_that_is_too_large_is_bounded_at_each_point():
-    model, options = Model(tangle(40)), {"static.work": 10_000, "cutoff.work": 100_000}
+    model = Model(tangle(40))
+    options = {"static.work": 10_000, "elimination.work": 1, "cutoff.work": 100_000}
     found = assert_as_analyze(model, {min(model.basic_events): [0.1, 0.2]}, options=options)
     assert [analysis.solver for analysis in found] == ["cutoff"] * 2
 
@@ -266,7 +268,7 @@ def test_a_tornado_of_named_inputs():
     vary = {"a": [0, 1], "x": [0.2, 0.5], "h": [False], "p": [0.25, 0.35]}
     found = assert_as_analyze(model, vary, tornado=True, time=1)
     assert found.points[:3] == [{}, {"a": 0}, {"a": 1}]
-    assert [swing.name for swing in found.swings("top")] == ["x", "a", "p", "h"]
+    assert [swing.input for swing in found.swings("top")] == ["x", "a", "p", "h"]
     assert found.swings("top")[0][1:] == pytest.approx((0.216, 0.51, 0.2, 0.5))
 
 
@@ -286,6 +288,19 @@ def test_a_tornado_scales_every_input_within_its_range(together):
         0.025,
         0.4,
     )
+
+
+@pytest.mark.parametrize("stated", [None, 0.01])
+@pytest.mark.parametrize("law", [partial(ftx.active, mttr=10), partial(ftx.latent, interval=20)])
+def test_a_tornado_keeps_the_rate_of_a_steady_law(law, stated):
+    top = Gate("top", BasicEvent("steady", law(0.01), frequency=stated) & A)
+    assert_as_analyze(top, {"steady": [0.1, 0.2], "a": [0.1, 0.3]}, tornado=True, frequency=True)
+    found = ftx.sweep(top, tornado=True, frequency=True)
+    assert found.vary["rate of steady"] == (0.005, 0.02)
+    for point, analysis in zip(found.points, found, strict=True):
+        rate, a = point.get("rate of steady", 0.01), point.get("a", A.probability)
+        sound = 1 - ftx.analyze(BasicEvent("steady", law(rate))).probability
+        assert analysis.frequency == pytest.approx(rate * sound * a)
 
 
 def test_a_tornado_keeps_to_what_is_under_its_top():

@@ -8,7 +8,7 @@ from scipy import integrate, stats
 
 import ftx
 from ftx import BasicEvent, Gate, Model
-from random_models import COHERENT, random_model
+from ftx.testing.random_models import COHERENT, random_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::ftx.FtxWarning")
 

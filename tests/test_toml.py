@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 import ftx
 from ftx import BasicEvent, Gate, Model, Parameter
-from random_models import random_model
+from ftx.testing.random_models import random_model
 from test_openpsa_writer import AWKWARD
 
 BY_HAND = """\

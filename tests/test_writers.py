@@ -5,7 +5,7 @@ from lxml import etree
 
 import ftx
 from conftest import ROOT
-from random_models import random_model
+from ftx.testing.random_models import random_model
 
 pytestmark = pytest.mark.filterwarnings("ignore::ftx.FtxWarning")
 WRITERS = {name: (name, {}) for name in ("saphire", "jsinp", "ftrex", "csv", "xlsx")}

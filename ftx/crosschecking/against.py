@@ -69,7 +69,7 @@ def entry_of(file: str, result: Result, match: Callable[[str], str | None]) -> E
 def opinions(
     entry: Entry, query: Query, panel_for: Callable[[str, Query, str | None], Panel]
 ) -> Iterator[tuple[Opinion, Opinion]]:
-    """For each measure that the file has, the reference's row and the file's."""
+    """For each quantity that the file has, the reference's row and the file's."""
     result, target = entry.result, query.top
     if result.phase:
         target += f" ({result.alignment}/{result.phase})"
@@ -87,21 +87,21 @@ def opinions(
             note = "ftx has no value to hold it against"
             yield own or noting(blank, "unfit"), noting(shown(blank, result), "inconclusive", note)
             continue
-        theirs, measure = result, part
+        theirs, quantity = result, part
         if part == "probability" and "value" in result.conventions and _is_frequency(ours):
-            theirs, measure = result.replace(frequency=result.probability), "frequency"
+            theirs, quantity = result.replace(frequency=result.probability), "frequency"
         digits = int(result.conventions.get("digits", 17))
-        number = getattr(theirs, measure)
+        number = getattr(theirs, quantity)
         precision = rounding(number, digits) if isinstance(number, float) else 5 * 0.1**digits
         opinion = judged(
-            panel.blank(target, measure, file=entry.file, tool=result.solver),
+            panel.blank(target, quantity, file=entry.file, tool=result.solver),
             Claim(theirs, precision, limits),
             panel.claim(target),
             panel.conventions(target),
         )
         if opinion.verdict in ("agrees", "convention") and result.solver.split()[0] == "ftx":
             opinion = noting(opinion, "dependent", "ftx wrote this file")
-        yield panel.own(target, measure), opinion
+        yield panel.own(target, quantity), opinion
 
 
 def _is_frequency(ours: Result) -> bool:

@@ -135,7 +135,7 @@ class _Hearing:
 
     def add(self, opinions: Iterable[Opinion]) -> None:
         for opinion in opinions:
-            key = opinion.target, opinion.time, opinion.measure, opinion.solver, opinion.value
+            key = opinion.target, opinion.time, opinion.quantity, opinion.solver, opinion.value
             if opinion.file or key not in self._references:
                 self._references.add(key)
                 self.opinions.append(opinion)
@@ -160,7 +160,7 @@ class _Hearing:
             unknown = Opinion(
                 target=result.target,
                 time=model.default_time if time is None else time,
-                measure="probability",
+                quantity="probability",
                 file=entry.file,
                 tool=result.solver,
                 verdict="unfit",
@@ -175,9 +175,9 @@ class _Hearing:
             self._heard.setdefault(entry.top, []).append(pair[1])
 
     def has_heard(self, query: Query, kind: str) -> bool:
-        """Whether a file has this. Unless a time or a measure was asked for, any will do."""
+        """Whether a file has this. Unless a time or a quantity was asked for, any will do."""
         return any(
-            query.time in (None, opinion.time) and kind in ("probability", opinion.measure)
+            query.time in (None, opinion.time) and kind in ("probability", opinion.quantity)
             for opinion in self._heard.get(query.top, ())
         )
 

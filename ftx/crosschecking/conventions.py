@@ -45,12 +45,12 @@ class Conventions:
         self._options = plugins().parse_options(query.options)
 
     def of_value(
-        self, theirs: Value, measure: str, limits: Limits, solver: str | None
+        self, theirs: Value, quantity: str, limits: Limits, solver: str | None
     ) -> str | None:
         """The first convention that gives their number. `solver` cannot vouch for itself."""
         if theirs.span[1] > theirs.span[0] * 1.02:  # by chance, something would fit
             return None
-        for name, value in self._values(measure, limits, theirs.point, solver):
+        for name, value in self._values(quantity, limits, theirs.point, solver):
             if theirs.meets(Value(value, None, 1e-9)):
                 return name
         return None
@@ -74,23 +74,23 @@ class Conventions:
         return None
 
     def _values(
-        self, measure: str, limits: Limits, sought: float, solver: str | None
+        self, quantity: str, limits: Limits, sought: float, solver: str | None
     ) -> Iterator[tuple[str, float]]:
         cut_off = bool(limits.get("cutoff"))  # such a tool works from cut sets
         if cut_off:
-            yield from self._from_cut_sets("", measure, limits)
+            yield from self._from_cut_sets("", quantity, limits)
         for reading, query in self._readings.items():
             if reading and (found := self._solve(reading, query)) and found.exact:
-                yield from self._named(reading, found, measure)
+                yield from self._named(reading, found, quantity)
         if solver != "gatewise" and "gatewise" in plugins().solvers:
-            yield from self._named("gate by gate", self.gatewise(), measure)
-        if measure == "mttf":
+            yield from self._named("gate by gate", self.gatewise(), quantity)
+        if quantity == "mttf":
             return
         for reading in self._readings:
-            yield from self._from_cut_sets(reading, measure, limits)
+            yield from self._from_cut_sets(reading, quantity, limits)
         if not cut_off and sought:  # some cut-off explains any 0
             for cutoff in _USUAL_CUTOFFS:
-                values = list(self._from_cut_sets("", measure, {**limits, "cutoff": cutoff}))
+                values = list(self._from_cut_sets("", quantity, {**limits, "cutoff": cutoff}))
                 yield from values
                 if not values or min(value for _, value in values) > sought:
                     return
@@ -98,24 +98,24 @@ class Conventions:
     def gatewise(self) -> Result | None:
         return self._solve("", self._query, "gatewise")
 
-    def _named(self, name: str, found: Result | None, measure: str) -> Iterator[tuple[str, float]]:
-        if found and measure == "frequency" and self._ours.sequence:
-            yield from self._scaled(name, found.probability, measure)
-        elif found and (value := getattr(found, measure)) is not None:
+    def _named(self, name: str, found: Result | None, quantity: str) -> Iterator[tuple[str, float]]:
+        if found and quantity == "frequency" and self._ours.sequence:
+            yield from self._scaled(name, found.probability, quantity)
+        elif found and (value := getattr(found, quantity)) is not None:
             yield name, value
 
-    def _scaled(self, name: str, value: float | None, measure: str) -> Iterator[tuple[str, float]]:
+    def _scaled(self, name: str, value: float | None, quantity: str) -> Iterator[tuple[str, float]]:
         """A sequence's frequency is its probability times that of its initiator."""
         ours = self._ours
-        if value is not None and not (measure == "frequency" and ours.sequence):
+        if value is not None and not (quantity == "frequency" and ours.sequence):
             yield name, value
         elif value is not None and ours.probability and ours.frequency:
             yield name, value * ours.frequency / ours.probability
 
     def _from_cut_sets(
-        self, reading: str, measure: str, limits: Limits
+        self, reading: str, quantity: str, limits: Limits
     ) -> Iterator[tuple[str, float]]:
-        if measure == "probability" and "initiators" in self._ours.conventions:
+        if quantity == "probability" and "initiators" in self._ours.conventions:
             return  # the approximations are of the frequency
         found = self._solve(
             reading, *truncated(self._readings[reading].adding(approximations=True, **limits))
@@ -123,8 +123,8 @@ class Conventions:
         for key, method in _APPROXIMATIONS.items():
             name = ", ".join(filter(None, [reading, method, self.describe(limits)]))
             if (value := ((found and found.approximations) or {}).get(key)) is not None:
-                yield from self._scaled(name, value, measure)
-                if value > 1 and measure == "probability":
+                yield from self._scaled(name, value, quantity)
+                if value > 1 and quantity == "probability":
                     yield name, 1.0
 
     def describe(self, limits: Limits) -> str:

@@ -29,12 +29,12 @@ class Claim(NamedTuple):
 
 
 def shown(opinion: Opinion, result: Result) -> Opinion:
-    """The opinion with the result's value, which is `None` if it lacks the measure."""
-    if opinion.measure == "cut_sets":
+    """The opinion with the result's value, which is `None` if it lacks the quantity."""
+    if opinion.quantity == "cut_sets":
         return replace(opinion, value=result.cut_sets.count if result.cut_sets else None)
-    if opinion.measure == "importance":
+    if opinion.quantity == "importance":
         return replace(opinion, value=None if result.importance is None else len(result.importance))
-    value = value_of(result, opinion.measure, 0.0)
+    value = value_of(result, opinion.quantity, 0.0)
     return replace(opinion, value=value.point, bounds=value.bounds) if value else opinion
 
 
@@ -44,18 +44,18 @@ def noting(opinion: Opinion, verdict: Verdict, *notes: str | None) -> Opinion:
 
 def judged(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conventions) -> Opinion:
     opinion = shown(opinion, theirs.result)
-    if opinion.value is None or getattr(ours.result, opinion.measure) is None:
+    if opinion.value is None or getattr(ours.result, opinion.quantity) is None:
         who = "it" if opinion.value is None else "the reference"
-        return noting(opinion, "unfit", f"{who} gives no {opinion.measure.replace('_', ' ')} here")
-    if opinion.measure == "cut_sets":
+        return noting(opinion, "unfit", f"{who} gives no {opinion.quantity.replace('_', ' ')} here")
+    if opinion.quantity == "cut_sets":
         return _cut_sets(opinion, theirs, ours, conventions)
-    if opinion.measure == "importance":
+    if opinion.quantity == "importance":
         return _importance(opinion, theirs, ours, conventions)
     return _number(opinion, theirs, ours, conventions)
 
 
 def _number(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conventions) -> Opinion:
-    other, own = (value_of(c.result, opinion.measure, c.precision) for c in (theirs, ours))
+    other, own = (value_of(c.result, opinion.quantity, c.precision) for c in (theirs, ours))
     assert other and own
     opinion = replace(opinion, difference=relative(other.point, own.point))
     by_gates = "gate_by_gate" in theirs.result.conventions
@@ -66,7 +66,7 @@ def _number(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conventio
         return noting(opinion, "agrees", interval)
     if other.meets(own) and not (opinion.file or by_gates):
         return noting(opinion, "inconclusive", f"{interval}, which is too wide to confirm anything")
-    if name := conventions.of_value(other, opinion.measure, theirs.limits, opinion.solver):
+    if name := conventions.of_value(other, opinion.quantity, theirs.limits, opinion.solver):
         if theirs.result.exact or other.bounds:  # it was asked the same question, and vouches
             return noting(opinion, "disagrees", f"its number would fit this: {name}")
         return replace(opinion, verdict="convention", convention=name)
@@ -133,9 +133,7 @@ def _importance(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conve
             gap
             for name, measures in (found.importance or {}).items()
             if name in other
-            for gap in importance_gaps(
-                name, other[name], measures, found.probability or 0.0, precision
-            )
+            for gap in importance_gaps(name, other[name], measures, _ranked(found), precision)
         ]
         return next((gap for gap in gaps if gap.excess > 1), max(gaps, default=None))
 
@@ -150,7 +148,12 @@ def _importance(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conve
     if not theirs.result.exact:
         if name := conventions.of_result(lambda r: bool((g := worst_gap(r)) and g.excess <= 1)):
             return replace(opinion, verdict="convention", convention=name)
-        tops = theirs.result.probability, ours.result.probability
+        tops = _ranked(theirs.result), _ranked(ours.result)
         if tops[0] and tops[1] and not math.isclose(tops[0], tops[1], rel_tol=precision):
             return noting(opinion, "inconclusive", "its importance rests on another probability")
     return noting(opinion, "disagrees", worst.text)
+
+
+def _ranked(result: Result) -> float:
+    """The number that the importance measures are of."""
+    return (result.frequency if "initiators" in result.conventions else result.probability) or 0.0

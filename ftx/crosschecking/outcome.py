@@ -27,7 +27,7 @@ Verdict = Literal[
 
 @dataclass(frozen=True, kw_only=True)
 class Opinion:
-    """What one solver, or one `file` of results, says of one measure of a target.
+    """What one solver, or one `file` of results, says of one quantity of a target.
 
     `difference` is relative to the reference. The `value` of cut sets is their number, and that of
     importance the number of events. `subtree` heads the smallest part that still disagrees.
@@ -35,7 +35,7 @@ class Opinion:
 
     target: str
     time: float
-    measure: str
+    quantity: str
     solver: str | None = None
     file: str | None = None
     tool: str | None = None
@@ -77,7 +77,7 @@ class Crosscheck:
     def _groups(self) -> dict[tuple[str, str, float], list[Opinion]]:
         groups: dict[tuple[str, str, float], list[Opinion]] = {}
         for opinion in self.opinions:
-            groups.setdefault((opinion.target, opinion.measure, opinion.time), []).append(opinion)
+            groups.setdefault((opinion.target, opinion.quantity, opinion.time), []).append(opinion)
         return groups
 
     def _unconfirmed(self) -> list[tuple[str, str, float]]:
@@ -102,14 +102,14 @@ class Crosscheck:
         tally = ", ".join(f"{counts[v]:,} {label}" for v, label in labels.items() if counts[v])
         if self.agreed is not None:
             return f"{'Confirmed' if self.agreed else 'DISAGREEMENT'}: {tally}."
-        gaps = [_subject(target, measure) for target, measure, _ in self._unconfirmed()]
+        gaps = [_subject(target, quantity) for target, quantity, _ in self._unconfirmed()]
         what = "".join(gaps[:1]) + f" and {len(gaps) - 1:,} more" * bool(gaps[1:])
         return f"NOT CONFIRMED: no independent opinion bears out {what or 'anything'}."
 
     def _tables(self) -> Iterator[Table]:
         headings = ("solver", "tool", "value", "difference", "seconds", "verdict")
-        for (target, measure, time), group in self._groups().items():
-            title = _subject(target, measure) + f" at time {time:g}" * (measure != "mttf")
+        for (target, quantity, time), group in self._groups().items():
+            title = _subject(target, quantity) + f" at time {time:g}" * (quantity != "mttf")
             yield Table(title[0].upper() + title[1:], headings, list(map(_row, group)), 12)
             notes: dict[str, list[str]] = {}
             for opinion in group:
@@ -126,8 +126,8 @@ class Crosscheck:
         return "\n".join(table.as_html() for table in self._tables())
 
 
-def _subject(target: str, measure: str) -> str:
-    return f"the {'MTTF' if measure == 'mttf' else measure.replace('_', ' ')} of {target}"
+def _subject(target: str, quantity: str) -> str:
+    return f"the {'MTTF' if quantity == 'mttf' else quantity.replace('_', ' ')} of {target}"
 
 
 def _row(opinion: Opinion) -> tuple[Cell, ...]:

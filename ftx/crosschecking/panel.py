@@ -32,10 +32,10 @@ class Panel:
         self._conventions: dict[str, Conventions] = {}
         self._runs: dict[str, Run] = {}
 
-    def blank(self, target: str, measure: str, **fields: object) -> Opinion:
+    def blank(self, target: str, quantity: str, **fields: object) -> Opinion:
         time = self.query.time
         time = self.query.model.default_time if time is None else time
-        blank = Opinion(target=target, time=time, measure=measure, verdict="reference")
+        blank = Opinion(target=target, time=time, quantity=quantity, verdict="reference")
         return replace(blank, **fields)  # type: ignore[arg-type]
 
     def conventions(self, target: str) -> Conventions:
@@ -46,17 +46,17 @@ class Panel:
     def claim(self, target: str) -> Claim:
         return Claim(self.reference.results[target], self.reference.precision)
 
-    def measures(self, result: Result) -> list[str]:
+    def quantities(self, result: Result) -> list[str]:
         if self._kind != "probability":
             return [self._kind]
         # A sequence's frequency is its probability times a number that no solver sees.
         wanted = ("probability",) if result.sequence else ("probability", "frequency")
         return [name for name in wanted if getattr(result, name) is not None]
 
-    def own(self, target: str, measure: str) -> Opinion:
+    def own(self, target: str, quantity: str) -> Opinion:
         """The reference's row."""
         run, chosen = self.reference, self._chosen(self.reference)
-        opinion = self.blank(target, measure, seconds=run.seconds)
+        opinion = self.blank(target, quantity, seconds=run.seconds)
         if chosen:
             opinion = replace(opinion, solver=chosen.name, tool=tool_of(chosen))
         if run.error:
@@ -87,8 +87,8 @@ class Panel:
             self._solver = first.name
             yield failed
         for target, result in self.reference.results.items():
-            for measure in self.measures(result):
-                yield (own := self.own(target, measure))
+            for quantity in self.quantities(result):
+                yield (own := self.own(target, quantity))
                 for solver in others:
                     opinion = self._opinion(own, solver, self._run(solver))
                     built_in = (opinion.tool or "").startswith("ftx ")
@@ -101,7 +101,7 @@ class Panel:
         return self._runs[solver.name]
 
     def _absent(self, own: Opinion, solver: Solver, run: Run) -> Opinion:
-        opinion = self.blank(own.target, own.measure, solver=solver.name)
+        opinion = self.blank(own.target, own.quantity, solver=solver.name)
         try:
             opinion = replace(opinion, tool=tool_of(solver))
         except FtxError as error:
@@ -114,13 +114,13 @@ class Panel:
         if (result := run.results.get(own.target)) is None:
             return self._absent(own, solver, run)
         opinion = self.blank(
-            own.target, own.measure, solver=solver.name, tool=tool_of(solver), seconds=run.seconds
+            own.target, own.quantity, solver=solver.name, tool=tool_of(solver), seconds=run.seconds
         )
         theirs = Claim(result, run.precision)
         opinion = judged(opinion, theirs, self.claim(own.target), self.conventions(own.target))
         extra = [t for t in run.transforms if t not in self.reference.transforms]
         renaming = [t.name for t in extra if t.removes != {"ccf"}]
-        if opinion.verdict == "disagrees" and own.measure in _OF_EVENTS and renaming:
+        if opinion.verdict == "disagrees" and own.quantity in _OF_EVENTS and renaming:
             return noting(
                 opinion, "inconclusive", f"the transform {renaming[0]} gave it other events"
             )
@@ -154,7 +154,7 @@ class Panel:
                     self._solver,
                 )
                 for result in part.reference.results.values():
-                    for own in (part.own(name, measure) for measure in part.measures(result)):
+                    for own in (part.own(name, quantity) for quantity in part.quantities(result)):
                         other = part._opinion(own, solver, part._run(solver))
                         if other.verdict == "disagrees":
                             found[name] = own, other
@@ -167,7 +167,7 @@ class Panel:
         own, other = found[name]
         what = (
             other.notes[0]
-            if own.measure in _OF_EVENTS
+            if own.quantity in _OF_EVENTS
             else f"{other.value:.12g} against {own.value:.12g}"
         )
         note = (

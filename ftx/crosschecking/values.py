@@ -1,4 +1,4 @@
-"""Holds one result against another, measure by measure."""
+"""Holds one result against another, quantity by quantity."""
 
 from __future__ import annotations
 
@@ -38,9 +38,9 @@ class Value(NamedTuple):
         return self._replace(bounds=None)
 
 
-def value_of(result: Result, measure: str, precision: float) -> Value | None:
-    point = getattr(result, measure)
-    bounds = getattr(result, "bounds" if measure == "probability" else f"{measure}_bounds")
+def value_of(result: Result, quantity: str, precision: float) -> Value | None:
+    point = getattr(result, quantity)
+    bounds = getattr(result, "bounds" if quantity == "probability" else f"{quantity}_bounds")
     return None if point is None else Value(float(point), bounds, precision)
 
 

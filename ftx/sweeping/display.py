@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from ftx.results import Result
-from ftx.sweeping.outcome import Sweep, curve_of, reliability_of
+from ftx.sweeping.outcome import Sweep, as_reliability, curve_of
 from ftx.tables import Table, format_cell
 
 _DIGITS = 12
@@ -22,8 +22,7 @@ def rows_of(result: Result, reliability: bool) -> Iterator[dict[str, Any]]:
     for place, (time, probability, frequency, bounds) in enumerate(curve, 1):
         row: dict[str, Any] = {"time": float(time)}
         if probability is not None and reliability:
-            ends = bounds and (reliability_of(bounds[1]), reliability_of(bounds[0]))
-            _add(row, "reliability", reliability_of(probability), ends)
+            _add(row, "reliability", *as_reliability(probability, bounds))
         else:
             _add(row, "probability", probability, bounds)
         if place < len(curve):

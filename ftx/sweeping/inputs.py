@@ -13,7 +13,7 @@ from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, ParameterReference
 from ftx.model.model import Model
 from ftx.model.overrides import element_named, overridden, parse_value
-from ftx.model.terms import leaves
+from ftx.model.terms import leaves, subterms
 from ftx.model.walk import children_first
 
 MOST_VALUES = 1_000_000  # points times times
@@ -101,10 +101,13 @@ def check_data(evaluator: Evaluator, elements: Iterable[Element]) -> None:
 
 
 def constant(model: Model, expression: Expression | None) -> float | None:
-    """Its value, if a plain number can stand for it whatever the time and the parameters."""
+    """Its value, if a plain number can stand for it whatever the time and the parameters.
+    None can for a steady law, whose rate counts in a frequency."""
     if expression is None or isinstance(expression, int | float):
         return None if expression is None else float(expression)
     if any(isinstance(leaf, ParameterReference) for leaf in leaves(expression)):
+        return None
+    if any(term.operator in ("active", "latent") for term in subterms(expression)):
         return None
     value, complement = Evaluator(model, math.nan)._pair(expression)
     return float(value) if math.isclose(1 - value, complement, rel_tol=1e-13) else None

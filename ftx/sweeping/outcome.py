@@ -11,28 +11,31 @@ from ftx.diagnostics import Diagnostic, did_you_mean
 from ftx.files import PathLike
 from ftx.results import SCHEMA, Analysis, Point, Result, plain
 
+Bounds = tuple[float, float] | None
+
 
 class Reading(NamedTuple):
     """A target's `quantity` at one point and time."""
 
     time: float
     value: float
-    bounds: tuple[float, float] | None
+    bounds: Bounds
 
 
 class Swing(NamedTuple):
     """The least and the most that one input makes of a result, and its values that do so."""
 
-    name: str
+    input: str
     lowest: float
     highest: float
     at_lowest: float | bool
     at_highest: float | bool
 
 
-def reliability_of(probability: float) -> float:
+def as_reliability(probability: float, bounds: Bounds) -> tuple[float, Bounds]:
     """Rounded to the digits that survive the subtraction."""
-    return round(1 - probability, 15)
+    ends = bounds and (round(1 - bounds[1], 15), round(1 - bounds[0], 15))
+    return round(1 - probability, 15), ends
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,9 +172,4 @@ def _readings(result: Result, quantity: str) -> list[Reading]:
     found = [Reading(point.time, point.probability or 0.0, point.bounds) for point in curve]
     if quantity == "probability":
         return found
-    return [
-        Reading(
-            time, reliability_of(p), ends and (reliability_of(ends[1]), reliability_of(ends[0]))
-        )
-        for time, p, ends in found
-    ]
+    return [Reading(time, *as_reliability(p, bounds)) for time, p, bounds in found]

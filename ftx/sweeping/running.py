@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ftx.analysis import Question
 from ftx.diagnostics import Diagnostic, FtxError
 from ftx.model.model import Model
+from ftx.parallel.tasks import in_order, split, width
 from ftx.results import Analysis, Result
 from ftx.sweeping.inputs import Setting
 from ftx.sweeping.together import Run, Solved, families, solve_together
@@ -37,7 +38,7 @@ def solve_points(
             names = list(dict.fromkeys(name for place in group for name in points[place]))
             runs += [Run(names, [points[place] for place in part]) for part in parts]
             places += parts
-        outcomes = _map(executor, partial(function, model, question), runs)
+        outcomes = in_order(executor, partial(function, model, question), runs)
         for part, solved in zip(places, outcomes, strict=True):
             if solved is not None:
                 found.update(zip(part, solved[0], strict=True))
@@ -61,20 +62,8 @@ def _parts(
     """The groups, split so that there are `each` parts for each worker."""
     if executor is None or not groups:
         return [[group] for group in groups]
-    from ftx.parallel.tasks import split, width
-
     count = -(-each * width(executor) // len(groups))
     return [split(group, count) if group else [] for group in groups]
-
-
-def _map(
-    executor: Executor | None, function: Callable[[Any], Any], items: Iterable[Any]
-) -> Iterable[Any]:
-    if executor is None:
-        return map(function, items)
-    from ftx.parallel.tasks import in_order
-
-    return in_order(executor, function, items)
 
 
 def solve_apart(model: Model, question: Question, run: Run) -> Solved:

@@ -103,12 +103,19 @@ def _with_named_rates(model: Model) -> Model:
         arguments = list(law.arguments)
         for place, role in enumerate(roles):
             word = _SCALED.get(role.rpartition(" ")[0])
-            if word and constant(model, law) is None and constant(model, arguments[place]):
+            if (
+                word
+                and constant(model, law) is None
+                and (base := constant(model, arguments[place]))
+            ):
                 name = f"{word} of {element.name}"
                 while name in model.parameters or name in model.events or name in added:
                     name += "'"
                 added[name] = Parameter(name, arguments[place], source=element.source)
                 arguments[place] = ParameterReference(name)
+                # An event may state its rate twice: in its law, and as its frequency.
+                if word == "rate" and constant(model, getattr(element, "frequency", None)) == base:
+                    element = element.replace(frequency=arguments[place])
         if arguments != list(law.arguments):
             changed += redefined(model, element, law.with_arguments(arguments))
     return model.replace(*changed, *added.values()) if changed else model

@@ -14,7 +14,7 @@ Parts = dict[str, tuple[set[str], Fraction]]
 Outcomes = list[tuple[State, Fraction | int]]
 
 
-def subevent_probability(group: ftx.CcfGroup, k: int) -> Fraction:
+def sub_event_probability(group: ftx.CcfGroup, k: int) -> Fraction:
     """From the table in Antonov and Chernyaev's paper, and MEF for phi."""
     m, f, total = len(group.members), list(map(exactly, group.factors)), exactly(group.total)
     c = math.comb(m - 1, k - 1)
@@ -30,10 +30,10 @@ def subevent_probability(group: ftx.CcfGroup, k: int) -> Fraction:
     return total * k * f[k - 1] / (c * sum(j * alpha for j, alpha in enumerate(f, 1)))
 
 
-def subevents(group: ftx.CcfGroup) -> Parts:
+def sub_events(group: ftx.CcfGroup) -> Parts:
     """By name: its members and its probability."""
     return {
-        f"[{', '.join(members)}]": (set(members), subevent_probability(group, k))
+        f"[{', '.join(members)}]": (set(members), sub_event_probability(group, k))
         for k in range(1, len(group.members) + 1)
         if group.model != "beta" or k in (1, len(group.members))
         for members in combinations(sorted(group.affects), k)
@@ -101,7 +101,7 @@ class CoupledTruth:
         }
         factors = [independent(chances)]
         for group in model.ccf_groups.values():
-            parts = subevents(group)
+            parts = sub_events(group)
             self.parts |= parts
             apart = {name: p for name, (_, p) in parts.items()}
             factors.append(exclusive(parts) if reading == "exclusive" else independent(apart))

@@ -10,7 +10,7 @@ from itertools import product
 import ftx
 from ftx.testing.brute_force import MEANING, Truth, exactly, holds
 from ftx.testing.chains import Chain
-from ftx.testing.coupled_brute_force import CoupledTruth, subevents
+from ftx.testing.coupled_brute_force import CoupledTruth, sub_events
 
 BEYOND_REACH = ftx.RAM_FEATURES | {"event_tree", "alignment"}
 """Formulas define the first kind, not logic. The host turns the others into gates."""
@@ -76,7 +76,7 @@ def at_time(model: ftx.Model, time: float) -> ftx.Model:
 
 
 def _with_sub_events(model: ftx.Model, group: ftx.CcfGroup) -> ftx.Model:
-    parts = subevents(group)
+    parts = sub_events(group)
     events = [ftx.BasicEvent(name, float(chance)) for name, (_, chance) in parts.items()]
     gates = [
         ftx.Gate(member, ftx.any_of(*(name for name in parts if member in parts[name][0])))

@@ -29,6 +29,6 @@ def command(
     rows: list[tuple[str, str | float]] = [
         ("factors", ", ".join(f"{factor:.12g}" for factor in converted.factors)),
         ("total", converted.total),
-        *((f"Q{k}", q) for k, q in enumerate(converted.subevents, 1)),
+        *((f"Q{k}", q) for k, q in enumerate(converted.sub_events, 1)),
     ]
     click.echo(ftx.Table(f"As {ftx.CCF_MODELS[to]}", (), rows, 12).as_text())

@@ -15,13 +15,13 @@ from numpy.typing import NDArray
 _TAYLOR_TERMS = 24
 
 
-def independent_counts(subevents: Sequence[float]) -> NDArray[numpy.float64]:
+def independent_counts(sub_events: Sequence[float]) -> NDArray[numpy.float64]:
     """Inclusion-exclusion would cancel by tens of digits. Instead, let each sub-event arrive as a
     Poisson process during one unit of time: the count is then a Markov chain that only rises, and
     its matrix exponential needs no subtraction."""
-    m = len(subevents)
+    m = len(sub_events)
     # hazard[d], after r failures, is that of all sub-events that add d given members.
-    hazard = numpy.array([0.0, *(-math.log1p(-q) if q < 1 else 800.0 for q in subevents)])
+    hazard = numpy.array([0.0, *(-math.log1p(-q) if q < 1 else 800.0 for q in sub_events)])
     rates = numpy.zeros((m + 1, m + 1))
     for r in range(m):
         rates[r, r + 1 :] = [math.comb(m - r, d) * hazard[d] for d in range(1, m - r + 1)]
@@ -41,16 +41,16 @@ def independent_counts(subevents: Sequence[float]) -> NDArray[numpy.float64]:
     return numpy.array(transition[0])
 
 
-def exclusive_counts(subevents: Sequence[float]) -> NDArray[numpy.float64]:
+def exclusive_counts(sub_events: Sequence[float]) -> NDArray[numpy.float64]:
     """Sub-events that share a member exclude each other, and disjoint ones are independent.
 
     That is Shearer's measure. Some given r members fail, in disjoint sub-events, with weight
     `covered[r]`, and n others all escape with weight `clear[n]`. A negative result means that no
     such distribution exists. `clear` alternates in sign, so it is summed in long decimals.
     """
-    m = len(subevents)
+    m = len(sub_events)
     with localcontext(prec=60 + 16 * m):
-        q = [Decimal(value) for value in subevents]
+        q = [Decimal(value) for value in sub_events]
         covered, clear = [Decimal(1)], [Decimal(1)]
         for n in range(1, m + 1):
             blocks = [(math.comb(n - 1, k) * q[k], n - 1 - k) for k in range(n) if q[k]]

@@ -28,7 +28,7 @@ def dissolved(model: ftx.Model, groups: Iterable[ftx.Coupling]) -> ftx.Model:
     return model.without(*gone.values()).replace(*members) if gone else model
 
 
-def subevent_count(group: ftx.CcfGroup) -> int:
+def sub_event_count(group: ftx.CcfGroup) -> int:
     sizes = (1, len(group.members)) if group.model == "beta" else range(1, len(group.members) + 1)
     return sum(math.comb(len(group.members), k) for k in sizes)
 
@@ -37,12 +37,12 @@ class Expansion:
     """`model` has each member as an OR of independent sub-events, named like `[A1, A2]`."""
 
     def __init__(self, model: ftx.Model, options: ftx.Options) -> None:
-        self.subevents: dict[str, tuple[ftx.CcfGroup, tuple[str, ...]]] = {}
+        self.sub_events: dict[str, tuple[ftx.CcfGroup, tuple[str, ...]]] = {}
         self._source = model
         self._added: dict[str, ftx.Parameter] = {}
         events: list[ftx.Element] = []
         for group in model.ccf_groups.values():
-            if (count := subevent_count(group)) > options["ccf.sub_events"]:
+            if (count := sub_event_count(group)) > options["ccf.sub_events"]:
                 message = (
                     f"CCF group {group.name!r} has {count:,} sub-events, too many to name; ask for "
                     "its probability or importance alone, or raise --option ccf.sub_events"
@@ -69,8 +69,8 @@ class Expansion:
         for k, share in group.replace(factors=factors).shares().items():
             probability = self._parameter(f"Q{k}", ftx.Operation("mul", (share, total)), group)
             for members in combinations(sorted(group.affects), k):
-                name = fresh(f"[{', '.join(members)}]", self._source.events, self.subevents)
-                self.subevents[name] = group, members
+                name = fresh(f"[{', '.join(members)}]", self._source.events, self.sub_events)
+                self.sub_events[name] = group, members
                 label = f"{group.name}: {'common cause' if k > 1 else 'independent'} failure"
                 events.append(ftx.BasicEvent(name, probability, label=label, source=group.source))
                 for member in members:

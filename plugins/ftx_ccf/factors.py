@@ -12,15 +12,15 @@ LARGEST_GROUP = 1000  # its binomial coefficients are near the largest double
 
 
 class Factors(NamedTuple):
-    """A group's numbers. `subevents` is Q1 to Qm."""
+    """A group's numbers. `sub_events` is Q1 to Qm."""
 
     model: str
     total: float
     factors: tuple[float, ...]
-    subevents: tuple[float, ...]
+    sub_events: tuple[float, ...]
 
 
-def subevent_probabilities(group: ftx.CcfGroup, evaluator: ftx.Evaluator) -> list[float]:
+def sub_event_probabilities(group: ftx.CcfGroup, evaluator: ftx.Evaluator) -> list[float]:
     """Q1 to Qm. They are arrays where the evaluator's time is one."""
     evaluator.check([group])
     total, shares = evaluator.value(group.total), group.shares()
@@ -46,7 +46,7 @@ def convert_factors(
     group = ftx.CcfGroup("given", model, map(str, range(m)), 1, factors)
     ftx.CcfGroup("wanted", to, group.members, total, [0] * {"beta": 1, "mgl": m - 1}.get(to, m))
     ftx.Model(group.replace(total=total))
-    shares = subevent_probabilities(group, ftx.Evaluator(ftx.Model(group), 0))
+    shares = sub_event_probabilities(group, ftx.Evaluator(ftx.Model(group), 0))
     # A member's probability of being among exactly k that fail together.
     weights = [share * math.comb(m - 1, k) for k, share in enumerate(shares)]
     whole = math.fsum(shares if to == "phi" else weights)

@@ -11,7 +11,7 @@ import numpy
 
 import ftx
 from ftx_ccf.counts import exclusive_counts, independent_counts
-from ftx_ccf.factors import LARGEST_GROUP, subevent_probabilities
+from ftx_ccf.factors import LARGEST_GROUP, sub_event_probabilities
 
 Steps = list[list[tuple[Any, Any]]]
 
@@ -20,10 +20,10 @@ def _plain(values: Any) -> Any:
     return float(values) if numpy.ndim(values) == 0 else values
 
 
-def _counts(group: ftx.CcfGroup, reading: str, subevents: Sequence[float]) -> Any:
+def _counts(group: ftx.CcfGroup, reading: str, sub_events: Sequence[float]) -> Any:
     if reading == "independent":
-        return independent_counts(subevents)
-    counts = exclusive_counts(subevents)
+        return independent_counts(sub_events)
+    counts = exclusive_counts(sub_events)
     if counts.min() < -1e-14:
         message = (
             f"CCF group {group.name!r}: read as exclusive, its sub-events are no probability "
@@ -39,8 +39,8 @@ def _ccf_steps(
 ) -> Steps:
     """`order` may be part of the group. Under the exclusive reading that is the law of those
     members given that the others have failed together."""
-    subevents = numpy.array(numpy.broadcast_arrays(*subevent_probabilities(group, evaluator)))
-    counts = numpy.apply_along_axis(partial(_counts, group, reading), 0, subevents[: len(order)])
+    sub_events = numpy.array(numpy.broadcast_arrays(*sub_event_probabilities(group, evaluator)))
+    counts = numpy.apply_along_axis(partial(_counts, group, reading), 0, sub_events[: len(order)])
     steps = []
     for n in range(len(order), 0, -1):  # from the count among n members, to that among n - 1
         shape = (-1, *[1] * (counts.ndim - 1))

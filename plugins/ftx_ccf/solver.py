@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import ftx
-from ftx_ccf.expansion import Expansion, dissolved, fresh, subevent_count
+from ftx_ccf.expansion import Expansion, dissolved, fresh, sub_event_count
 from ftx_ccf.laws import ccf_law, exclusive_law
 
 _OF_CUT_SETS = {"cut_sets": None, "prime_implicants": False, "approximations": False}
@@ -100,16 +100,16 @@ class _Target:
         found = dict(result.importance or {})
         notes = []
         large = [
-            g for g in model.ccf_groups.values() if subevent_count(g) > options["ccf.sub_events"]
+            g for g in model.ccf_groups.values() if sub_event_count(g) > options["ccf.sub_events"]
         ]
         if large:
             notes.append(
                 f"CCF group {large[0].name!r} has too many sub-events to give each its importance"
             )
         elif self._reading == "exclusive":
-            found |= self._exclusive_subevents(result.probability or 0.0)
+            found |= self._exclusive_sub_events(result.probability or 0.0)
         elif model.ccf_groups:
-            found = self._independent_subevents(found)
+            found = self._independent_sub_events(found)
         if options["static.fussell_vesely"] and any(
             m.fussell_vesely is None for m in found.values()
         ):
@@ -123,14 +123,16 @@ class _Target:
             warnings=(*result.warnings, *map(ftx.Diagnostic, notes)),
         )
 
-    def _independent_subevents(self, found: dict[str, ftx.Importance]) -> dict[str, ftx.Importance]:
+    def _independent_sub_events(
+        self, found: dict[str, ftx.Importance]
+    ) -> dict[str, ftx.Importance]:
         """The expanded tree also gives Fussell-Vesely: for a member or a group, that of the cut
         sets with any of its sub-events."""
         expansion = Expansion(self._model, self._request.options)
         exclusive = list(self._model.exclusive_groups.values())
         model = dissolved(expansion.model, expansion.model.exclusive_groups.values())
         sets: dict[str, list[str]] = {}
-        for name, (group, members) in expansion.subevents.items():
+        for name, (group, members) in expansion.sub_events.items():
             for owner in (*members, self._law_name[id(group)]):
                 sets.setdefault(owner, []).append(name)
         laws = tuple(self._laws[self._law_name[id(group)]] for group in exclusive)
@@ -147,15 +149,15 @@ class _Target:
             )
         return found
 
-    def _exclusive_subevents(self, top: float) -> dict[str, ftx.Importance]:
+    def _exclusive_sub_events(self, top: float) -> dict[str, ftx.Importance]:
         """Given a sub-event, its members have failed and the others are a smaller group."""
         expansion = Expansion(self._model, self._request.options)
         used = {event.name for event in expansion.model.bottom_up(self._request.targets)}
         chances = ftx.Evaluator(expansion.model, self._request.time).probabilities(
-            used & expansion.subevents.keys()
+            used & expansion.sub_events.keys()
         )
         found = {}
-        for name, (group, members) in expansion.subevents.items():
+        for name, (group, members) in expansion.sub_events.items():
             if name not in used:
                 continue
             law = self._laws[self._law_name[id(group)]]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 import ftx
-from ftx_ccf.factors import subevent_probabilities
+from ftx_ccf.factors import sub_event_probabilities
 
 _READINGS = {
     "independent": "all sub-events are independent, as in Open-PSA",
@@ -27,7 +27,7 @@ def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> 
     rows = [
         (group.name, group.model, k, math.comb(len(group.members), k), q)
         for group in groups
-        for k, q in enumerate(subevent_probabilities(group, evaluator), 1)
+        for k, q in enumerate(sub_event_probabilities(group, evaluator), 1)
         if group.model != "beta" or k in (1, len(group.members))
     ]
     models = "; ".join(ftx.CCF_MODELS[name] for name in dict.fromkeys(g.model for g in groups))

@@ -17,7 +17,8 @@ def explained(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx
     part = model.subtree([result.target])
     if not part.dependencies:
         return result
-    result = result.replace(conventions={**result.conventions, "dependencies": _CONVENTION})
+    words = "; ".join([_CONVENTION, *_any_cause(part, result)])
+    result = result.replace(conventions={**result.conventions, "dependencies": words})
     if rows := list(_reach(model, result.target)):
         title = f"Failures of other tops' equipment that reach {result.target}"
         table = ftx.Table(title, ("event", "equipment of", "path"), rows)
@@ -26,6 +27,15 @@ def explained(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx
         listed = _with_propagation(part, request, result.cut_sets)
         result = result.replace(cut_sets=replace(result.cut_sets, listed=listed))
     return result
+
+
+def _any_cause(model: ftx.Model, result: ftx.Result) -> Iterator[str]:
+    """One name has two values: a dependent's own, and that with what is passed on to it."""
+    dependents = {name for d in model.dependencies.values() for name in d.affects}
+    if result.target in dependents:
+        yield f"but the target is the failure of {result.target} from any cause"
+    if dependents.intersection(result.events or ()):
+        yield "the gate 'NAME (any cause)' adds what is passed on to NAME, as --top NAME does"
 
 
 def _reach(model: ftx.Model, target: str) -> Iterator[tuple[str, str, str]]:

@@ -32,7 +32,9 @@ from ftx_report.writers import write_solved
     metavar="SAMPLES",
     help=f"Default: {SAMPLES:,} if a static model has deviates. 0 is none.",
 )
-@click.option("--sampling", metavar="METHOD", help="monte-carlo or latin-hypercube.")
+@click.option(
+    "--sampling", type=click.Choice(["monte-carlo", "latin-hypercube"]), help="For --uncertainty."
+)
 @click.option("--seed", type=int, metavar="S", help="For sampling. Default: 0.")
 @click.option("--approximations", is_flag=True, help="Add the rare-event and min-cut values.")
 @click.option("--mttf", is_flag=True, help="Add the mean time to the first failure.")

@@ -172,7 +172,7 @@ def _tornado(axes: Axes, sweep: ftx.Sweep, target: str) -> list[str]:
         sides = (swing.lowest, swing.at_lowest), (swing.highest, swing.at_highest)
         # The longer bar goes first, in case both lie on one side.
         for value, setting in sorted(sides, key=lambda side: -abs(side[0] - base)):
-            color = PALETTE[setting != min(sweep.vary[swing.name])]
+            color = PALETTE[setting != min(sweep.vary[swing.input])]
             axes.fill_betweenx([row - 0.32, row + 0.32], base, value, color=color, linewidth=0)
         ends = min(swing.lowest, base), max(swing.highest, base)
         for sign, end, (_, setting) in zip((-1, 1), ends, sides, strict=True):
@@ -190,7 +190,7 @@ def _tornado(axes: Axes, sweep: ftx.Sweep, target: str) -> list[str]:
     values = [base, *(value for swing in swings for value in (swing.lowest, swing.highest))]
     _scale(axes, "x", _spans(values, 100), values)
     axes.axvline(base, color=INK, linewidth=1)
-    axes.set_yticks(range(len(swings)), [_short(swing.name) for swing in swings])
+    axes.set_yticks(range(len(swings)), [_short(swing.input) for swing in swings])
     axes.set_ylim(len(swings) - 0.4, -0.6)
     axes.margins(x=0.18)
     axes.grid(False, axis="y")
