@@ -8,6 +8,7 @@ import math
 import sys
 import tempfile
 from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,14 +62,21 @@ def as_openpsa(tree: Tree) -> Iterator[str]:
     yield "</define-fault-tree>\n</opsa-mef>"
 
 
-def step(name: str, path: Path, tree: Tree) -> Run:
+def generate(shape: Callable[[int], Tree], size: int, path: Path) -> float:
+    """Write a tree, and give its probability."""
+    tree = shape(size)
+    path.write_text("\n".join(as_openpsa(tree)))
+    return tree.probability
+
+
+def step(name: str, path: Path, probability: float) -> Run:
     """A run that gives the wrong answer counts as failed."""
     if name == "load":
         return run(FTX, "check", path)
     if name == "solve":
         done = run(FTX, "analyze", path, "--json")
         found = json.loads(done.output)["results"][0]["probability"] if done.output else -1
-        right = math.isclose(found, tree.probability, rel_tol=1e-9)
+        right = math.isclose(found, probability, rel_tol=1e-9)
     else:
         done = run(FTX, "convert", path, "--to", name, "-o", path.with_suffix(".out"), "--json")
         check = json.loads(done.output)["check"] if done.output else ""
@@ -92,9 +100,9 @@ def grows_linearly(what: str, runs: list[Run]) -> bool:
 
 
 def check(shape: Callable[[int], Tree], steps: list[str], folder: Path) -> bool:
-    trees = {folder / f"{size}.xml": shape(size) for size in SIZES}
-    for path, tree in trees.items():
-        path.write_text("\n".join(as_openpsa(tree)))
+    paths = {size: folder / f"{size}.xml" for size in SIZES}
+    with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts at its parent's
+        trees = {p: apart.submit(generate, shape, size, p).result() for size, p in paths.items()}
     verdicts = [
         grows_linearly(f"{shape.__name__} {name}", [step(name, *pair) for pair in trees.items()])
         for name in steps

@@ -138,22 +138,27 @@ def read_results(paths: Iterable[PathLike], options: Options) -> list[tuple[str,
 
 
 def _detect(file: InputFile) -> Format:
-    registry = plugins()
-    readers = [f for f in registry.formats.values() if f.read]
+    readers = [f for f in plugins().formats.values() if f.read]
     if os.path.isdir(file.path) and len(able := [f for f in readers if f.reads_folders]) == 1:
         return able[0]
     _refuse_empty(file)
-    by_content = []
-    for reader in readers:
-        with registry.blame(reader):
-            if reader.detect and reader.detect(file):
-                by_content.append(reader)
-    candidates = with_suffix(by_content, file.path) or by_content or with_suffix(readers, file.path)
+    by_suffix = with_suffix(readers, file.path)
+    others = [reader for reader in readers if reader not in by_suffix]
+    candidates = _recognising(by_suffix, file) or _recognising(others, file) or by_suffix
     if len(candidates) != 1:
         names = ", ".join(reader.name for reader in candidates or readers)
         message = f"cannot tell the file's format; name it with --from (one of {names})"
         raise ModelError(Diagnostic(message, file.at()))
     return candidates[0]
+
+
+def _recognising(readers: Iterable[Format], file: InputFile) -> list[Format]:
+    found = []
+    for reader in readers:
+        with plugins().blame(reader):
+            if reader.detect and reader.detect(file):
+                found.append(reader)
+    return found
 
 
 def with_suffix(formats: Iterable[Format], path: str) -> list[Format]:

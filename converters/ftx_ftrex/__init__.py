@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import ftx
 
-_MARK = re.compile(r"^(?:\*\*CHAR32|ENDTREE)\s*$", re.MULTILINE)
+_MARK = r"(?m)^(?:\*\*CHAR32|ENDTREE)\s*$"
 
 
 def _read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
@@ -37,7 +37,7 @@ def ftx_formats() -> list[ftx.Format]:
             description="CAFTA's export for FTREX",
             suffixes=(".ftp", ".ftap"),
             features=ftx.STATIC_FEATURES | {"demand"},
-            detect=lambda file: _MARK.search(file.head) is not None,
+            detect=lambda file: re.search(_MARK, file.head) is not None,
             read=_read,
             write=_write,
             read_results=_read_results,

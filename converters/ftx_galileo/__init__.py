@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import ftx
 
-_TOPLEVEL = re.compile(r"""(?:^|[;\r])[ \t]*toplevel\s+(?:"[^"\n]*"|[^\s;"=<]+)\s*;""", re.M | re.I)
+_TOPLEVEL = r"""(?mi)(?:^|[;\r])[ \t]*toplevel\s+(?:"[^"\n]*"|[^\s;"=<]+)\s*;"""
 
 
 def _read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
@@ -30,7 +30,7 @@ def ftx_formats() -> list[ftx.Format]:
             description="Galileo dynamic fault trees",
             suffixes=(".dft", ".galileo"),
             features={"atleast", "inhibit", "dependency", "pand", "spare", "restriction"},
-            detect=lambda file: _TOPLEVEL.search(file.head) is not None,
+            detect=lambda file: re.search(_TOPLEVEL, file.head) is not None,
             read=_read,
             write=_write,
         )

@@ -15,11 +15,10 @@ Node = etree._Element
 XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
 _DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
 _BEFORE_ROOT = re.compile(r"\A\s*(?:<\?xml\s[^>]*\?>)?")
-_MARKUP = re.compile(
-    r"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)"
+_MARKUP = (  # few files need it, so it is compiled on first use
+    r"(?s)<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)"
     r"|(?P<entity><!ENTITY)|(?P<element><[^!/])"
-    r"""|<!(?:"[^"]*"|'[^']*'|[^"'>\[])*+""",
-    re.DOTALL,
+    r"""|<!(?:"[^"]*"|'[^']*'|[^"'>\[])*+"""
 )
 _QUOTED = r"""<!--.*?(?:-->|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)|"[^"<]*"|'[^'<]*'|(?<=<label>)[^<]+"""
 DEEPEST = 2048  # libxml2's own limit
@@ -52,7 +51,7 @@ def required(node: Node, attribute: str) -> str:
 
 def _element_lines(text: str) -> Iterator[int]:
     line, position = 1, 0
-    for match in _MARKUP.finditer(text):
+    for match in re.finditer(_MARKUP, text):
         if match["element"]:
             line += text.count("\n", position, match.start())
             position = match.start()
@@ -81,7 +80,7 @@ class Document:
                 self.warn_once(text.getparent(), f"the stray text {words[:40]!r} is ignored")
 
     def _parse(self, text: str) -> Node:
-        for match in _MARKUP.finditer(text):
+        for match in re.finditer(_MARKUP, text) if "<!ENTITY" in text else ():
             if match["entity"]:
                 message = "XML entities are refused; write the text out, or use <include file=...>"
                 line = text.count("\n", 0, match.start()) + 1
@@ -137,6 +136,6 @@ class Document:
         self.warn_once(node, f"{what} is not standard MEF; {reading}")
 
     def expect_attributes(self, node: Node, *known: str) -> None:
-        for name in node.attrib:
+        for name in node.keys():  # noqa: SIM118  # iterating a node gives its children
             if name not in known:
                 self.warn_once(node, f"the attribute {name!r} of <{node.tag!s}> is ignored")

@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import ftx
 
-_SIGN = re.compile(r"^[^#<\n]*(?:<-[^#\n]*)?\b(?:ftree\.make\s*\(|library\s*\(\W?FaultTree)", re.M)
+_SIGN = r"(?m)^[^#<\n]*(?:<-[^#\n]*)?\b(?:ftree\.make\s*\(|library\s*\(\W?FaultTree)"
 
 
 def _detect(file: ftx.InputFile) -> bool:
     other = re.match(r"\s*<|(?:\s|#[^\n\r]*)*+format\s*=\s*\d", file.head)  # XML or TOML
-    return not other and _SIGN.search(file.head.replace("\r", "\n")) is not None
+    return not other and re.search(_SIGN, file.head.replace("\r", "\n")) is not None
 
 
 def _read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:

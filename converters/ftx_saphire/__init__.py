@@ -17,7 +17,7 @@ NOT_APPLIED = {
 }
 RESULTS = ("FTC", "FTA", "SQC", "ESC", "GTA", "BEA")  # nothing in these bears on the model
 
-_IN_ZIP = re.compile(rb"\.(?:FTL|BEI)", re.IGNORECASE)
+_IN_ZIP = rb"(?i)\.(?:FTL|BEI)"
 
 
 def _read_mard(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
@@ -75,7 +75,7 @@ def ftx_formats() -> list[ftx.Format]:
             features=ftx.STATIC_FEATURES | {"demand"},
             detect=lambda file: (
                 file.data.startswith(b"PK\3\4")
-                and bool(_IN_ZIP.search(file.data[-65536:]))
+                and bool(re.search(_IN_ZIP, file.data[-65536:]))
                 and b"xl/workbook" not in file.data
             ),
             read=_read_mard,

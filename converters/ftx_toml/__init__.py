@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import ftx
 
-_FIRST_KEY = re.compile(r"(?:\s|#[^\n\r]*)*+format\s*=\s*\d")
+_FIRST_KEY = r"(?:\s|#[^\n\r]*)*+format\s*=\s*\d"
 
 
 def _read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
@@ -30,7 +30,7 @@ def ftx_formats() -> list[ftx.Format]:
             description="ftx's own format",
             suffixes=(".toml",),
             features=frozenset(ftx.FEATURES),
-            detect=lambda file: _FIRST_KEY.match(file.head) is not None,
+            detect=lambda file: re.match(_FIRST_KEY, file.head) is not None,
             read=_read,
             write=_write,
         )
