@@ -54,7 +54,7 @@ def after_a_test(rate, repair_rate, span):
 
 ODD = 0.1 * 0.8 * 0.7 + 0.9 * 0.2 * 0.7 + 0.9 * 0.8 * 0.3 + 0.1 * 0.2 * 0.3
 UNIT = 0.05 / 1.05
-OVERLAP = UNIT * 0.25 * 0.1 * 0.4 / (0.1 + 0.4)
+OVERLAP = UNIT * 0.25 * 0.1 / 2  # as R's ftree.calc has it: half the shorter repair
 
 PROBABILITIES = {
     "logic": {

@@ -303,6 +303,16 @@ def test_a_tornado_keeps_the_rate_of_a_steady_law(law, stated):
         assert analysis.frequency == pytest.approx(rate * sound * a)
 
 
+def test_a_tornado_keeps_what_depends_on_the_path():
+    after = BasicEvent("after", ftx.Operation("ite", (ftx.initiated_by("fire"), 0.5, 0.25)))
+    tree = ftx.EventTree("t", [ftx.EventPath({}, CollectFormula(after & A), sequence="end")])
+    model = Model(tree, ftx.InitiatingEvent("fire", "t", frequency=1))
+    assert_as_analyze(model, {"after": [0.1, 0.2], "a": [0.1, 0.3]}, tornado=True)
+    found = ftx.sweep(model, tornado=True)
+    assert found[0].probability == pytest.approx(0.5 * A.probability)
+    assert "leaves out 'after'" in str(found.warnings[0])
+
+
 def test_a_tornado_keeps_to_what_is_under_its_top():
     pump = Gate("pump", BasicEvent("w", ftx.exponential(0.1)) | A)
     found = ftx.sweep(Model(Gate("top", pump & B)), top=pump, tornado=True, time=1)

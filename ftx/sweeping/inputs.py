@@ -17,6 +17,8 @@ from ftx.model.terms import leaves, subterms
 from ftx.model.walk import children_first
 
 MOST_VALUES = 1_000_000  # points times times
+# A steady law has a rate, which counts in a frequency. The others depend on an event tree's path.
+_NO_PLAIN_NUMBER = ("active", "latent", "initiated_by", "in_state")
 
 Value = float | bool
 Setting = Mapping[str, Value]
@@ -101,13 +103,12 @@ def check_data(evaluator: Evaluator, elements: Iterable[Element]) -> None:
 
 
 def constant(model: Model, expression: Expression | None) -> float | None:
-    """Its value, if a plain number can stand for it whatever the time and the parameters.
-    None can for a steady law, whose rate counts in a frequency."""
+    """Its value, if a plain number can stand for it whatever the time and the parameters."""
     if expression is None or isinstance(expression, int | float):
         return None if expression is None else float(expression)
     if any(isinstance(leaf, ParameterReference) for leaf in leaves(expression)):
         return None
-    if any(term.operator in ("active", "latent") for term in subterms(expression)):
+    if any(term.operator in _NO_PLAIN_NUMBER for term in subterms(expression)):
         return None
     value, complement = Evaluator(model, math.nan)._pair(expression)
     return float(value) if math.isclose(1 - value, complement, rel_tol=1e-13) else None
