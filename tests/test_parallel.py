@@ -63,7 +63,7 @@ def test_sequences(seed):
 
 def test_targets_that_fall_back_to_bounds():
     tops = [BasicEvent("easy", 0.5), tangle(40), BasicEvent("last", 0.5)]
-    options = {"static.work": 10_000, "cutoff.work": 100_000}
+    options = {"static.work": 10_000, "elimination.work": 1, "cutoff.work": 100_000}
     found = assert_same(ftx.analyze, Model(tops=tops), options=options)
     assert [result["solver"] for result in found["results"]] == ["static", "cutoff", "static"]
 

@@ -96,7 +96,9 @@ class Pool(ThreadPoolExecutor):
 class _Worker:
     def __init__(self) -> None:
         # A fork starts at once, with all imports made, but is not safe beside other threads.
-        forks = sys.platform == "linux" and threading.active_count() == 1
+        # The command's watch for Ctrl-C is no such one: it only waits, and holds no lock.
+        working = [thread for thread in threading.enumerate() if thread.name != "ftx-interrupts"]
+        forks = sys.platform == "linux" and len(working) == 1
         context: Any = multiprocessing.get_context("fork" if forks else "spawn")
         self.lost = False
         self.pipe, far_end = context.Pipe()
@@ -122,6 +124,7 @@ def _serve(pipe: Connection) -> NoReturn:
     try:
         # The parent takes Ctrl-C. SIG_IGN would pass on to the programs that a solver starts.
         signal.signal(signal.SIGINT, lambda *_: None)
+        signal.set_wakeup_fd(-1)  # a fork has its parent's
         signal.signal(signal.SIGTERM, stop)
         threading.Thread(target=_follow_parent, daemon=True).start()
         while not stopping:
