@@ -117,3 +117,20 @@ def test_the_mttf_of_a_static_tree():
     )
     worn = ftx.analyze(pair(ftx.weibull(10, 2)), time=1, mttf=True)
     assert worn.mttf == close(10 * math.gamma(1.5) * (2 - 2**-0.5))
+
+
+STEADY = [
+    {"probability": ftx.active(1e-3, 10)},
+    {"probability": ftx.latent(1e-3, 100)},
+    {"probability": 0.5 * ftx.Parameter("q", ftx.Parameter("r", ftx.active(1e-3, 10)))},
+    {"probability": 0.01, "frequency": 1e-3},
+]
+
+
+@pytest.mark.parametrize("data", STEADY)
+@pytest.mark.parametrize("solver", [None, "simulation"])
+@pytest.mark.parametrize("question", [{"mttf": True}, {"measure": "first-failure"}])
+def test_a_unit_that_keeps_failing_is_not_taken_as_failed_from_the_start(data, solver, question):
+    top = ftx.Gate("top", ftx.BasicEvent("pump", **data) | ftx.BasicEvent("b", 0.1))
+    with pytest.raises(ftx.FtxError, match="pump"):
+        ftx.analyze(top, time=100, solver=solver, **question)

@@ -5,18 +5,20 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ftx.diagnostics import Diagnostic, LimitError, ModelError
 from ftx.model.couplings import CcfGroup, Coupling, Dependency
 from ftx.model.dynamic_elements import RateRule, Restriction
 from ftx.model.elements import BasicEvent, Element, Event, Gate
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, Operation
+from ftx.model.expressions import Expression, Operation, ParameterReference
 from ftx.model.features import features_of_connective
 from ftx.model.formulas import Formula, Reference
+from ftx.model.intensities import STEADY_LAWS
 from ftx.model.model import Model
 from ftx.model.terms import fold, leaves, subterms
+from ftx.model.walk import children_first
 
 MOST_SHOCKS = 4095  # of one CCF group
 
@@ -65,7 +67,8 @@ class Dynamics:
         now.check(self.couplings)
         self.lifetimes: dict[str, Lifetime] = {}
         self.shocks: list[Shock] = []
-        self.lifetimes.update({e.name: self.lifetime(e.probability) for e in basic})
+        self._steady: dict[str, bool] = {}
+        self.lifetimes.update({e.name: self._history(e.probability, e.frequency) for e in basic})
         for group in self.couplings:
             if isinstance(group, CcfGroup):
                 self._share_out(group, common_causes)
@@ -109,8 +112,30 @@ class Dynamics:
                     return Lifetime("lognormal_life", parameters=values)
         return Lifetime("other")
 
+    def _history(self, law: Expression | None, frequency: Expression | None = None) -> Lifetime:
+        """The steady unavailability of a unit that keeps failing is no failure from the start."""
+        life = self.lifetime(law)
+        recurs = life.law == "constant" and (frequency is not None or self._is_steady(law))
+        return Lifetime("other") if recurs else life
+
+    def _is_steady(self, law: Expression | None) -> bool:
+        def uses(name: str) -> list[str]:
+            return [] if name in self._steady else named(self.model.parameters[name].value)
+
+        def named(value: Any) -> list[str]:
+            return [use.name for use in leaves(value) if isinstance(use, ParameterReference)]
+
+        def holds(value: Any) -> bool:
+            operators = (getattr(term, "operator", None) for term in subterms(value))
+            return not STEADY_LAWS.isdisjoint(operators) or any(map(self._steady.get, named(value)))
+
+        for name in children_first(named(law), uses):
+            if name not in self._steady:
+                self._steady[name] = holds(self.model.parameters[name].value)
+        return holds(law)
+
     def _share_out(self, group: CcfGroup, common_causes: bool) -> None:
-        total = self.lifetime(group.total)
+        total = self._history(group.total)
         shares = {1: 1.0}
         if common_causes:
             if not total.is_markovian or total.repair_rate:

@@ -11,6 +11,7 @@ from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.walk import children_first
 
+STEADY_LAWS = frozenset({"active", "latent"})  # of units that keep failing, and yet constant
 _RATE = {"exponential": 0, "glm": 1, "periodic_test": 0, "active": 0, "latent": 0}  # its argument
 
 
@@ -33,7 +34,7 @@ def intensities(evaluator: Evaluator, events: Iterable[str]) -> dict[str, Any]:
 
     def of_law(law: Operation) -> Any:
         values = [evaluator.value(argument) for argument in law.arguments]
-        steady = law.operator in ("active", "latent")
+        steady = law.operator in STEADY_LAWS
         if not steady and not math.isnan(timeless.value(law)):
             return 0.0
         fixed = law.arguments if steady else law.arguments[:-1]
