@@ -14,6 +14,7 @@ from ftx.tables import Cell, Table, format_cell
 from ftx.uncertainty import Uncertainty
 
 _DIGITS = 12
+_MEASURES = {"birnbaum": "Birnbaum", "fussell_vesely": "Fussell-Vesely", "raw": "RAW", "rrw": "RRW"}
 _NOTEBOOK_BOXES = 60
 _NOTEBOOK_SOLVES = 300  # events; to look at a model must not start a long calculation
 
@@ -83,9 +84,8 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
         shown += (result.tables or {}).values()
         conventions |= dict.fromkeys(result.conventions.items())
     if conventions:
-        yield Table(
-            "Conventions", (), [(name.replace("_", " "), text) for name, text in conventions]
-        )
+        rows = [(_MEASURES.get(name, name.replace("_", " ")), text) for name, text in conventions]
+        yield Table("Conventions", (), rows)
 
 
 def _span(bounds: tuple[float, float] | None) -> str | None:
@@ -197,9 +197,11 @@ def _cut_sets(result: Result, family: CutSets) -> Iterator[Table]:
             for i, c in enumerate(family.listed)
         ]
         title = "All of them" if len(rows) == family.count else f"The {len(rows):,} most probable"
-        yield _columns(
-            title, ("rank", "probability", "order", "events", "propagation"), rows
-        )._replace(digits=6)
+        value = "probability"
+        if "initiators" in result.conventions:
+            value = "frequency" if result.probability is None else "frequency or probability"
+        headings = ("rank", value, "order", "events", "propagation")
+        yield _columns(title, headings, rows)._replace(digits=6)
 
 
 def _product(cut_set: CutSet) -> str:
@@ -216,6 +218,6 @@ def _importance(target: str, importance: Mapping[str, Importance]) -> Table:
         first, second = (-abs(float(f"{v:.9g}")) if v == v else 0.0 for v in values)
         return first, second
 
-    headings = ("event", "Birnbaum", "criticality", "diagnostic", "Fussell-Vesely", "RAW", "RRW")
+    headings = ("event", *(_MEASURES.get(name, name) for name in Importance._fields))
     rows = [(name, *importance[name]) for name in sorted(importance, key=rank)]
     return Table(f"Importance for {target}", headings, rows)

@@ -6,7 +6,7 @@ from ftx.comparison.compare import compare
 from ftx.comparison.outcome import Comparison
 from ftx.conversion import Conversion
 from ftx.descriptors import Format, Options
-from ftx.diagnostics import FtxError, PluginError
+from ftx.diagnostics import Diagnostic, FtxError, PluginError
 from ftx.files import InputFile
 from ftx.loading import read
 from ftx.model.assembly import key_of
@@ -40,12 +40,15 @@ def verify(model: Model, writer: Format, conversion: Conversion, options: Option
         conversion.check = f"read back: the data are the same, and the tops are {finding}"
     else:
         conversion.check = "read back: it differs from the model"
+        places = {element.name: element.source for element in model.elements()}
+        for change in comparison.changes:
+            conversion.lost.append(Diagnostic(f"as written, {change}", places.get(change.name)))
         for difference in _differences(comparison):
             conversion.lose(None, f"as written, {difference}")
 
 
 def _differences(comparison: Comparison) -> list[str]:
-    found = [str(change) for change in comparison.changes]
+    found = []
     for top in comparison.tops:
         if top.same_function is False:
             example = "" if top.witness is None else f", as when {list(top.witness)} fail"
@@ -62,7 +65,7 @@ def _take_stock(model: Model, written: Model, conversion: Conversion) -> None:
             conversion.rewrite(element, f"it is a {other.kind}")
             continue
         if other is None:
-            conversion.drop(element, "the format keeps no element of this name")
+            conversion.drop(element, "it has no place of its own in this format")
             continue
         kept.append(element)
         if (

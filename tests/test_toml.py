@@ -139,3 +139,13 @@ def test_each_fault_is_one_error_with_its_line(old, new, line, message):
     [(place, text)] = faults(BY_HAND.replace(old, new))
     assert place == line
     assert message in text
+
+
+@pytest.mark.parametrize(
+    ("text", "repair_rate"), [("1e-3, 100, 50", None), ("1e-3, 0.1, 100, 50, time", 0.1)]
+)
+def test_only_the_shortest_periodic_test_may_leave_out_the_time(text, repair_rate):
+    model = ftx.loads(f"format = 1\ngates.top = 'a'\nbasic_events.a = 'periodic_test({text})'")
+    law = ftx.periodic_test(1e-3, 100, 50, repair_rate=repair_rate)
+    assert model.basic_events["a"].probability == law
+    assert ftx.loads(ftx.convert(model, "toml").content) == model

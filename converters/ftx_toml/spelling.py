@@ -16,6 +16,7 @@ DEFAULTS: dict[str, tuple[int, tuple[ftx.Expression, ...]]] = {
     "weibull": (4, (0, ftx.TIME)),
     "lognormal_life": (3, (ftx.TIME,)),
     "latent": (3, (0,)),
+    "periodic_test": (4, (ftx.TIME,)),
 }
 """For an operator: its number of arguments, and the last ones, which may be left out."""
 
@@ -77,7 +78,8 @@ def spell_expression(expression: ftx.Expression) -> str:
             return term.operator + unit(term), _ATOM
         if term.operator == "neg" and not isinstance(term.arguments[0], int | float):
             return f"-{_within(parts[0], _SIGNED)}", _SIGNED
-        for default in reversed(DEFAULTS.get(term.operator, (0, ()))[1]):
+        count, defaults = DEFAULTS.get(term.operator, (0, ()))
+        for default in reversed(defaults if len(parts) == count else ()):
             if term.arguments[len(parts) - 1] != default:
                 break
             parts = parts[:-1]

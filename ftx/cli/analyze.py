@@ -57,7 +57,7 @@ def question_flags(command: Callable[..., None]) -> Callable[..., None]:
 @question_flags
 @click.option("--cut-sets-csv", metavar="FILE", help="Write all cut sets to a CSV file.")
 @click.option(
-    "-o", "--output", metavar="FILE", help="Also write a report: .html, or Open-PSA's .xml."
+    "-o", "--output", metavar="FILE", help="Also write a report (.html, .xml) or a diagram."
 )
 @cli.json_flag
 @cli.model_arguments

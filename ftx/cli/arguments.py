@@ -86,7 +86,7 @@ top_flag = click.option(
     multiple=True,
     metavar="NAME",
     callback=lambda _context, _flag, names: names or None,
-    help="Solve this gate or event. Default: all tops.",
+    help="Solve this gate, event, sequence or end state. Default: all.",
 )
 time_flag = click.option(
     "--time",

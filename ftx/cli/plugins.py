@@ -28,7 +28,9 @@ def _facts(registry: ftx.Registry, offer: Any) -> dict[str, Any]:
 def _table(title: str, offers: Sequence[dict[str, Any]]) -> str:
     def cell(value: object) -> str:
         if isinstance(value, list):
-            return ", ".join(value)
+            return ", ".join(value[:4] + ["..."] * (len(value) > 4))
+        if isinstance(value, int) and value and not value % (1 << 20):
+            return f"{value >> 30}GB" if not value % (1 << 30) else f"{value >> 20}MB"
         return (
             "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
         )
