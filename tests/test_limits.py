@@ -232,6 +232,7 @@ STATED = {
     "Rows of a written R script": "ftx_rscript.writer:MOST_ROWS",
     "Inputs of a spare gate": "ftx_markov.network:MOST_SPARES",
     "Steps of one BDD": "static.work",
+    "Multiplications of `elimination`": "elimination.work",
     "Steps that narrow the bounds": "cutoff.work",
     "States of a Markov chain": "markov.states",
     "Memory of a Markov chain": "markov.memory",
