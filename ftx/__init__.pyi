@@ -104,6 +104,7 @@ from ftx.model.instructions import SetHouseEvent as SetHouseEvent
 from ftx.model.instructions import SetParameter as SetParameter
 from ftx.model.intensities import intensities as intensities
 from ftx.model.model import Model as Model
+from ftx.model.naming import fresh_name as fresh_name
 from ftx.model.operators import OPERATOR_NAMES as OPERATOR_NAMES
 from ftx.model.plant import Plant as Plant
 from ftx.model.plant import SequenceGate as SequenceGate
@@ -134,13 +135,13 @@ from ftx.results import Result as Result
 from ftx.results import Sil as Sil
 from ftx.saving import convert as convert
 from ftx.saving import save as save
-from ftx.solving import choose_solver as choose_solver
 from ftx.solving import solve as solve
 from ftx.sweeping import Sweep as Sweep
 from ftx.sweeping import sweep as sweep
 from ftx.tables import Table as Table
 from ftx.tables import as_cell as as_cell
 from ftx.tables import printable as printable
+from ftx.targets import choose_solver as choose_solver
 from ftx.uncertainty import Bin as Bin
 from ftx.uncertainty import Sampling as Sampling
 from ftx.uncertainty import Uncertainty as Uncertainty

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 
 from ftx.records import fill, record
 
+MOST_SUGGESTIONS = 25  # for one model, since each one scans every name
+
 
 @record(init=False, slots=True)
 class Source:

@@ -14,9 +14,9 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from typing import Any
 
-from ftx.diagnostics import Diagnostic
+from ftx.diagnostics import Diagnostic, ModelError
 from ftx.model.couplings import Coupling
-from ftx.model.elements import BasicEvent, Event, Gate, HouseEvent, Parameter
+from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent, Parameter
 from ftx.model.evaluation import Evaluator
 from ftx.model.features import RAM_FEATURES
 from ftx.model.flavours import Flavours
@@ -25,7 +25,6 @@ from ftx.model.model import Model
 from ftx.quantities import Quantity, combined, holding, weighted_sum
 from ftx.request import Request
 from ftx.results import CutSet, CutSets, Importance, Result
-from ftx.sequences import frequency_of
 
 _CONVENTION = (
     "the frequency is that at which an initiator brings the top about, "
@@ -34,14 +33,31 @@ _CONVENTION = (
 )
 
 
-def initiators_under(model: Model, target: str, request: Request) -> list[BasicEvent]:
-    """None, if the top has other rates or needs values that only a gate-by-gate solution gives."""
-    if (
-        "demand" not in model.features
-        or request.gates
-        or request.measure != "state"
-        or request.mttf
-    ):
+def frequency_of(owner: Element, expression: Any, model: Model, request: Request) -> Quantity:
+    values = request._values(model, expression)
+    if min(values) < 0:
+        message = f"{owner.kind} {owner.name!r} has a negative frequency"
+        raise ModelError(Diagnostic(message, owner.source))
+
+    def drawn(sampler: Any, size: int) -> Any:
+        return sampler.within(sampler.value(expression), 0.0, None)
+
+    return Quantity(
+        values,
+        uncertainty=request.sampling and request.sampling.run(model, request.time, drawn),
+    )
+
+
+def initiators_of(model: Model, request: Request) -> dict[str, list[BasicEvent]]:
+    """By target, for those that are solved over their initiators."""
+    if request.gates or request.measure != "state" or request.mttf:  # these need gate by gate
+        return {}
+    return {t: events for t in request.targets if (events := initiators_under(model, t))}
+
+
+def initiators_under(model: Model, target: str) -> list[BasicEvent]:
+    """None, if the top has other rates."""
+    if "demand" not in model.features:
         return []
     if not any(getattr(event, "is_demand", False) for event in model.bottom_up([target])):
         return []
@@ -70,20 +86,26 @@ def by_initiator(
             Reference(target), frozenset(HouseEvent(e.name, e.name == name) for e in starts)
         )
 
-    def solved(name: str, formula: Any, rate: float) -> Result:
+    def solved(name: str, formula: Any, rate: float, max_order: int | None) -> Result:
         top = Gate(f"{target} (given {name})", formula)
         cutoff = request.cutoff and min(request.cutoff / (rate or 1), 1.0)
         asked = request.replace(
-            targets=(top.name,), cutoff=cutoff, frequency=False, average=False, sil=False
+            targets=(top.name,),
+            cutoff=cutoff,
+            max_order=max_order,
+            frequency=False,
+            average=False,
+            sil=False,
         )
         [result] = solve(model.replace(*flavours.copies.values(), top).subtree([top.name]), asked)
         return result
 
     rates = [frequency_of(event, event.frequency, model, request) for event in starts]
     unprompted = given(None)
-    rest = solved("no initiator", unprompted, 1.0)
+    rest = solved("no initiator", unprompted, 1.0, request.max_order)
+    others = request.max_order and request.max_order - 1  # the initiator is one of a set's events
     parts = [
-        solved(e.name, given(e.name) & ~unprompted, r.values[-1])
+        solved(e.name, given(e.name) & ~unprompted, r.values[-1], others)
         for e, r in zip(starts, rates, strict=True)
     ]
     shares = [
@@ -101,6 +123,7 @@ def by_initiator(
     weighted = [
         (e.name, rate.values[-1], part) for e, rate, part in zip(starts, rates, parts, strict=True)
     ]
+    kept = [w for w in weighted if w[1] >= (request.cutoff or 0) and request.max_order != 0]
     every = [rest, *parts]
     conventions = {k: v for part in every for k, v in part.conventions.items() if k != "truncation"}
     if "truncation" in rest.conventions:
@@ -115,10 +138,10 @@ def by_initiator(
         solver=", ".join(dict.fromkeys(part.solver for part in every)),
         conventions={**conventions, "initiators": _CONVENTION},
         warnings=tuple(warnings),
-        cut_sets=rest.cut_sets and _cut_sets(rest.cut_sets, weighted, request),
+        cut_sets=rest.cut_sets and _cut_sets(rest.cut_sets, kept, request),
         approximations=rest.approximations
         and {
-            k: sum(rate * (p.approximations or {})[k] for _, rate, p in weighted)
+            k: sum(rate * (p.approximations or {})[k] for _, rate, p in kept)
             for k in rest.approximations
         },
         importance=_importance(model, weighted, request.time) if request.importance else None,
@@ -139,11 +162,7 @@ def _all_sets(rest: CutSets, families: Sequence[tuple[str, float, CutSets]]) -> 
 
 
 def _cut_sets(rest: CutSets, weighted: Weighted, request: Request) -> CutSets:
-    families = [
-        (name, rate, p.cut_sets)
-        for name, rate, p in weighted
-        if p.cut_sets and rate >= (request.cutoff or 0)
-    ]
+    families = [(name, rate, p.cut_sets) for name, rate, p in weighted if p.cut_sets]
     orders, listed = Counter(rest.by_order), list(rest.listed)
     for name, rate, family in families:
         orders.update({order + 1: number for order, number in family.by_order.items()})

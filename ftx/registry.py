@@ -82,7 +82,7 @@ class Registry:
         self._manager = _Manager("ftx")
         self._manager.add_hookspecs(hookspecs)
 
-    def discover(self) -> None:
+    def _discover(self) -> None:
         """Load every installed plugin. One that is turned off is not even imported."""
         installed = discovery.entry_points()
         off = dict.fromkeys(os.environ.get(_DISABLE, "").replace(",", " ").split())
@@ -228,5 +228,5 @@ def _describe(error: BaseException) -> str:
 def plugins() -> Registry:
     """The installed plugins, loaded on first use."""
     registry = Registry()
-    registry.discover()
+    registry._discover()
     return registry

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Sequence
-from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
-from ftx.model.elements import BasicEvent, Element, Gate
+from ftx.initiators import frequency_of, initiators_under
+from ftx.model.elements import BasicEvent, Gate
 from ftx.model.formulas import all_of
-from ftx.model.model import Model
 from ftx.model.plant import Plant
 from ftx.model.plant_elements import InitiatingEvent
 from ftx.model.walk import children_first
@@ -27,21 +26,6 @@ _JOINT = (
 _LINKED = "a consequence that starts another tree passes on its frequency alone, and no dependency"
 
 
-def frequency_of(owner: Element, expression: Any, model: Model, request: Request) -> Quantity:
-    values = request._values(model, expression)
-    if min(values) < 0:
-        message = f"{owner.kind} {owner.name!r} has a negative frequency"
-        raise ModelError(Diagnostic(message, owner.source))
-
-    def drawn(sampler: Any, size: int) -> Any:
-        return sampler.within(sampler.value(expression), 0.0, None)
-
-    return Quantity(
-        values,
-        uncertainty=request.sampling and request.sampling.run(model, request.time, drawn),
-    )
-
-
 class Sequences:
     def __init__(self, plant: Plant, request: Request, solve: Solve) -> None:
         self._plant, self._request, self._solve = plant, request, solve
@@ -56,7 +40,7 @@ class Sequences:
 
     def _feeding(self, initiator: InitiatingEvent) -> list[str]:
         name = initiator.consequence or initiator.consequence_group
-        return self._plant.of_consequence(name, not initiator.consequence) if name else []
+        return self._plant._of_consequence(name, not initiator.consequence) if name else []
 
     def results(self) -> list[Result]:
         plant, request = self._plant, self._request
@@ -99,13 +83,14 @@ class Sequences:
 
     def _sequence(self, result: Result, joint: bool) -> Result:
         request, initiator = self._request, self._initiator(result.target)
-        if "initiators" in result.conventions:
+        probability = Quantity.of(result, "probability")
+        if probability is None or initiators_under(self._plant.model, result.target):
             message = (
                 f"the sequence {result.target!r} collects an event that has a frequency and no "
                 "probability"
             )
             raise ModelError(Diagnostic(message, initiator.source))
-        start, probability = self._frequency(initiator), Quantity.of(result, "probability")
+        start = self._frequency(initiator)
         conventions = {
             **result.conventions,
             "sequences": _SEQUENCES + ", with success branches exact" * result.exact,
@@ -117,7 +102,7 @@ class Sequences:
             sequence=self._plant.sequences[result.target].sequence,
             conventions=conventions | ({"initiating_events": _JOINT} if joint else {}),
         )
-        if start is None or probability is None:
+        if start is None:
             return result
         if joint:
             given = combined(quotient, [probability, start], request.sampling, falling=1)
@@ -133,7 +118,7 @@ class Sequences:
     def _find_frequency(self, initiator: InitiatingEvent) -> Quantity | None:
         model, request = self._plant.model, self._request
         linked = initiator.consequence or initiator.consequence_group  # no path may lead to it
-        expression = 0.0 if linked else self._plant.frequencies.get(initiator.name)
+        expression = 0.0 if linked else self._plant._frequencies.get(initiator.name)
         if feeding := self._feeding(initiator):
             return self._sum(feeding, "frequency")
         if initiator.event is not None:

@@ -27,7 +27,7 @@ def objection(solver: Solver, model: Model, request: Request, ask: bool = True) 
         return solver.declines(model, request) if solver.declines and ask else None
 
 
-def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[str, str]]:
+def best_solver(model: Model, request: Request) -> tuple[Solver | None, dict[str, str]]:
     """The solver that would run, and why each other one is passed over."""
     chosen = None
     reasons = {}
@@ -35,7 +35,9 @@ def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[s
         if reason := objection(solver, model, request, ask=chosen is None):
             reasons[solver.name] = reason
         elif solver.priority is None:
-            reasons[solver.name] = "it runs only when named with --solver"
+            reasons[solver.name] = "it runs only when named with --solver" + (
+                ", or where another reaches a limit" * solver.fallback
+            )
         elif chosen is not None:
             reasons[solver.name] = f"{chosen.name!r} has priority"
         else:
@@ -140,9 +142,11 @@ def fitting_solver(model: Model, request: Request, solver: str | None) -> Solver
     """The one that is named, or else the one that is chosen."""
     registry = plugins()
     if solver is None:
-        chosen, reasons = choose_solver(model, request)
+        chosen, reasons = best_solver(model, request)
         if chosen is None:
-            lines = [f"solver {name!r}: {reason}" for name, reason in reasons.items()]
+            # Those that take the model's features come nearest, so their reasons tell most.
+            near = [n for n in reasons if not beyond_reach(model, registry.solvers[n].features)]
+            lines = [f"solver {name!r}: {reasons[name]}" for name in near or reasons]
             raise FtxError("no solver fits this analysis", *lines, warnings=registry.warnings)
     else:
         chosen = registry.solver(solver)

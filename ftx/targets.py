@@ -6,14 +6,33 @@ from collections.abc import Callable, Collection, Iterable, Iterator
 from functools import partial
 
 from ftx.contract import checked_review
+from ftx.descriptors import Solver
+from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Point, Result
-from ftx.solving import solve_some
+from ftx.solving import best_solver, solve_some
 from ftx.tracing import is_traced
 
 Solve = Callable[[Model, Request], Iterable[Result]]
+
+
+def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[str, str]]:
+    """The solver that `analyze` would run, and why each other one is passed over."""
+    if "demand" in model.features:
+        from ftx.initiators import initiators_of
+
+        starts, model = initiators_of(model, request), model.subtree(request.targets)
+        others = model.bottom_up(t for t in request.targets if t not in starts)
+        if not any(map(_is_demand, others)):  # solvers then see each initiator as a house event
+            seen = (HouseEvent(e.name) if _is_demand(e) else e for e in model.elements())
+            model = model.with_elements(seen, tops=model.tops)
+    return best_solver(model, request)
+
+
+def _is_demand(element: Element) -> bool:
+    return isinstance(element, BasicEvent) and element.is_demand
 
 
 def solve_targets(
@@ -27,10 +46,10 @@ def solve_targets(
     named = plugins().solver(solver).features if solver else frozenset()
     starts = {}
     if "demand" in model.features and "demand" not in named:
-        from ftx.initiators import by_initiator, initiators_under
+        from ftx.initiators import by_initiator, initiators_of
 
-        starts = {t: initiators_under(model, t, request) for t in request.targets}
-    plain = request.replace(targets=tuple(t for t in request.targets if not starts.get(t)))
+        starts = initiators_of(model, request)
+    plain = request.replace(targets=tuple(t for t in request.targets if t not in starts))
     wanted = set(request.targets if only is None else only)
     results = iter(solve(model, plain)) if solve else _reviewed(solver, model, plain, wanted)
     for target in dict.fromkeys(request.targets):

@@ -59,7 +59,7 @@ def test_text_labels_approximations_and_states_conventions(cli, fixtures):
         "sensors 0.055225",
         "1 0.07 1 actuator_broken",
         "only cut sets of order 1 or less",
-        "raw P(top | event) / P(top)",
+        "RAW P(top | event) / P(top)",
     ]:
         assert part in text
 

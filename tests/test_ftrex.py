@@ -1,6 +1,7 @@
 """FTREX files, and tops over initiators."""
 
 import re
+from pathlib import Path
 
 import pytest
 from lxml import etree
@@ -51,6 +52,33 @@ def test_a_gate_under_initiators_has_a_frequency():
     assert (mixed.probability, mixed.frequency) == pytest.approx(
         (0.5, 0.5 * (27 * 0.02 + 5e-3 * 0.28))
     )
+
+
+@pytest.mark.parametrize(
+    ("order", "by_order", "rare_event"),
+    [(3, {2: 2, 3: 1}, 0.5415), (2, {2: 2}, 1.5e-3), (1, {}, 0), (0, {}, 0)],
+)
+def test_an_initiator_counts_towards_the_order(order, by_order, rare_event):
+    found = ftx.analyze(ftx.loads(TEXT), top="SEQ", max_order=order, approximations=True)
+    assert found.cut_sets.by_order == by_order
+    assert found.approximations["rare_event"] == pytest.approx(rare_event)
+
+
+def test_check_names_the_solver_that_analyze_uses(cli):
+    assert re.search(r"solver +static\n", cli("check", "-", input=TEXT).stdout)
+    mixed = Path(__file__).parent / "frozen/availability.toml"
+    named = re.findall(r"solver +(\w+), for (.*)", cli("check", mixed).stdout)
+    assert {top: solver for solver, tops in named for top in tops.split(", ")} == {
+        result.target: result.solver for result in ftx.analyze(ftx.load(mixed))
+    }
+
+
+@pytest.mark.parametrize("asked", [{}, {"gates": True}, {"solver": "gatewise"}])
+def test_a_sequence_cannot_collect_an_initiator(asked):
+    start, a = ftx.BasicEvent("start", frequency=2), ftx.BasicEvent("a", 0.1)
+    tree = ftx.EventTree("t", [ftx.EventPath({}, ftx.CollectFormula(start & a), sequence="end")])
+    with pytest.raises(ftx.ModelError, match="collects an event that has a frequency"):
+        ftx.analyze(ftx.Model(tree, ftx.InitiatingEvent("i", "t", frequency=0.5)), **asked)
 
 
 def test_the_cutoff_is_on_frequency():

@@ -67,7 +67,10 @@ def test_it_is_chosen_only_for_the_tops_that_need_it(cli, tmp_path):
     assert (first["solver"], first["exact"], second["solver"]) == ("gatewise", False, "static")
     assert "probability" not in first
     assert first["curve"][0] == {"time": 10, "frequency": pytest.approx(2 * -math.expm1(-0.01))}
-    assert "no solver fits" in cli("analyze", tmp_path / "m.toml", "--cut-sets", 1, status=2).stderr
+    refusal = cli("analyze", tmp_path / "m.toml", "--cut-sets", 1, status=2).stderr
+    assert "no solver fits" in refusal
+    assert "'gatewise': it does not compute cut sets" in refusal
+    assert "'static'" not in refusal  # it could not take the model anyway
 
 
 def test_a_gate_that_lacks_an_input_value_is_named():

@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import click
 
 import ftx
 from ftx import cli
+
+_MOST_TOPS = 20
 
 
 @click.command("check")
@@ -21,13 +25,33 @@ def command(model: ftx.Model, options: dict[str, str]) -> None:
 
     parsed = ftx.plugins().parse_options(options)
     request = ftx.Request(targets=model.tops, times=(time,), options=parsed)
-    solver, passed_over = ftx.choose_solver(model, request)
-    tops = [*model.tops[:20], *[f"and {len(model.tops) - 20:,} more"] * (len(model.tops) > 20)]
+    more = len(model.tops) - _MOST_TOPS
+    tops = [*model.tops[:_MOST_TOPS], *[f"and {more:,} more"] * (more > 0)]
     rows = [
         ("contents", contents),
         ("tops", ", ".join(tops) or "none"),
         ("features", ", ".join(sorted(model.features)) or "AND and OR only"),
-        ("solver", solver.name if solver else "none fits"),
-        *((f"not {name}", reason) for name, reason in passed_over.items()),
+        *_solvers(model, request),
     ]
     click.echo(ftx.Table("The model is valid.", (), rows).as_text())
+
+
+def _solvers(model: ftx.Model, request: ftx.Request) -> Iterator[tuple[str, str]]:
+    """Each top that is listed has its own, by what is under it. The reasons are for the first."""
+    choices = {
+        top: ftx.choose_solver(model.subtree([top]), request.replace(targets=(top,)))
+        for top in request.targets[:_MOST_TOPS]
+    } or {"": ftx.choose_solver(model, request)}
+    taken: dict[str, list[str]] = {}
+    for top, (solver, _) in choices.items():
+        taken.setdefault(solver.name if solver else "none fits", []).append(top)
+    alone = len(taken) == 1 and len(choices) >= len(request.targets)
+    for name, tops in taken.items():
+        yield "solver", name if alone else f"{name}, for {', '.join(tops)}"
+    first, (_, reasons) = next(iter(choices.items()))
+    passed_over: dict[str, list[str]] = {}
+    for name, reason in reasons.items():
+        passed_over.setdefault(reason, []).append(name)
+    for reason, names in passed_over.items():
+        label = "passed over" if alone else f"passed over for {first}"
+        yield label, f"{', '.join(names)}: {reason}"

@@ -121,9 +121,9 @@ def _changed_gate_by_gate(
     a: Model, top_a: str, b: Model, top_b: str, options: Options
 ) -> Iterator[Change]:
     """Solved gate by gate, two trees of one function can still give different numbers."""
-    request = Request(targets=(top_a,), times=(a.default_time,), options=options)
-    if initiators_under(a, top_a, request):  # those are solved exactly
+    if initiators_under(a, top_a):  # those are solved exactly
         return
+    request = Request(targets=(top_a,), times=(a.default_time,), options=options)
     with suppress(FtxError):  # then there are no numbers to differ
         [old], [new] = solve(a, request), solve(b, request.replace(targets=(top_b,)))
         for field in ("probability", "frequency", "mttr"):

@@ -47,7 +47,7 @@ def _origins(plant: Plant) -> dict[str, Cell]:
         start = plant.source.initiating_events[sequence.initiating_event]
         if consequence := start.consequence or start.consequence_group:
             found[name] = ", ".join(
-                sorted(plant.of_consequence(consequence, not start.consequence))
+                sorted(plant._of_consequence(consequence, not start.consequence))
             )
         elif start.event is not None or start.frequency is not None:
             found[name] = start.name if start.event is None else f"the event {start.event.name}"

@@ -84,7 +84,7 @@ def value_fault(model: Model, coupling: Coupling, evaluator: Evaluator) -> str |
             ("the sum of its members' probabilities", Operation("add", [0, *known]), 0, 1 + 1e-12)
         )
     for what, expression, low, high in limits:
-        if fault := evaluator.range_fault(expression, low, high):
+        if fault := evaluator._range_fault(expression, low, high):
             wanted = (
                 "1"
                 if math.isclose(low, 1, abs_tol=0.1)

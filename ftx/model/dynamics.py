@@ -56,7 +56,7 @@ class Dynamics:
     independent part, and `shocks` have the rest.
     """
 
-    def __init__(self, model: Model, targets: Iterable[str], common_causes: bool = True) -> None:
+    def __init__(self, model: Model, targets: Iterable[str], ccf: bool = True) -> None:
         under = model.elements_under(targets)
         self.model = model
         self.events = model.bottom_up(e.name for e in under if isinstance(e, Event))
@@ -71,12 +71,12 @@ class Dynamics:
         self.lifetimes.update({e.name: self._history(e.probability, e.frequency) for e in basic})
         for group in self.couplings:
             if isinstance(group, CcfGroup):
-                self._share_out(group, common_causes)
+                self._share_out(group, ccf)
         now.probabilities(name for name, life in self.lifetimes.items() if life.law == "other")
         self.reversible: dict[str, str] = {}
         """The events that can become false again, each with the reason."""
         for event in self.events:
-            if isinstance(event, Gate) and (reason := self.reversal(event.formula)):
+            if isinstance(event, Gate) and (reason := self._reversal(event.formula)):
                 self.reversible[event.name] = reason
             elif isinstance(event, BasicEvent) and self.lifetimes[event.name].repair_rate:
                 self.reversible[event.name] = f"the repair of {event.name!r}"
@@ -134,10 +134,10 @@ class Dynamics:
                 self._steady[name] = holds(self.model.parameters[name].value)
         return holds(law)
 
-    def _share_out(self, group: CcfGroup, common_causes: bool) -> None:
+    def _share_out(self, group: CcfGroup, ccf: bool) -> None:
         total = self._history(group.total)
         shares = {1: 1.0}
-        if common_causes:
+        if ccf:
             if not total.is_markovian or total.repair_rate:
                 message = (
                     f"CCF group {group.name!r}: over time, its total must be a constant or "
@@ -158,7 +158,7 @@ class Dynamics:
             elif share:
                 self.shocks += [Shock(members, part) for members in combinations(group.affects, k)]
 
-    def reversal(self, formula: Formula | Reference) -> str | None:
+    def _reversal(self, formula: Formula | Reference) -> str | None:
         """Why a formula can become false again, if it can."""
 
         def combine(term: Formula, reasons: list[str | None]) -> str | None:
@@ -181,12 +181,12 @@ class Dynamics:
         for gate in (event for event in self.events if isinstance(event, Gate)):
             for term in subterms(gate.formula):
                 ordered = {"pand", "spare"}.intersection(features_of_connective(term.connective))
-                if ordered and (reason := self.reversal(term)):
+                if ordered and (reason := self._reversal(term)):
                     yield gate, undone.format(reason)
         for coupling in self.couplings:
             if isinstance(coupling, Dependency | Restriction):
                 uses = (term for term in coupling.terms() if isinstance(term, Reference))
-                if reason := next(filter(None, map(self.reversal, uses)), None):
+                if reason := next(filter(None, map(self._reversal, uses)), None):
                     yield coupling, undone.format(reason)
             if isinstance(coupling, Restriction):
                 for event in self.model.bottom_up(coupling.affects):

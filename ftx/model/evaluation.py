@@ -105,11 +105,11 @@ class Evaluator:
             return f"{subject} has no probability; give it one, or pass --set {event.name}=VALUE"
         if fault := self.expression_fault(probability):
             return f"{subject}: {fault}"
-        if fault := self.range_fault(probability, 0, 1):
+        if fault := self._range_fault(probability, 0, 1):
             return f"{subject} has probability {fault.removeprefix('is ')}; it must be from 0 to 1"
         return None
 
-    def range_fault(self, expression: Expression, low: float, high: float) -> str | None:
+    def _range_fault(self, expression: Expression, low: float, high: float) -> str | None:
         """Words such as "is 1.5 at time 20", if the value is not within these limits."""
         if fault := self.expression_fault(expression):
             return f"is undefined ({fault})"
@@ -118,7 +118,7 @@ class Evaluator:
         if not self._xp.any(outside):
             return None
         if self._xp is not SCALARS:
-            return self._at_first(outside).range_fault(expression, low, high)
+            return self._at_first(outside)._range_fault(expression, low, high)
         return f"is {value!r}{self._when(expression)}"
 
     def expression_fault(self, expression: Expression) -> str | None:

@@ -5,13 +5,11 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ftx.diagnostics import Diagnostic, did_you_mean, folded
+from ftx.diagnostics import MOST_SUGGESTIONS, Diagnostic, did_you_mean, folded
 from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent
 from ftx.model.expressions import Operation
 from ftx.model.formulas import Reference
 from ftx.model.terms import leaves
-
-_MOST_SUGGESTIONS = 25  # each one scans every name
 
 
 def overlaid(
@@ -33,7 +31,7 @@ def overlaid(
         if new.name not in places:
             elements.append(new)
             if named and new.name not in named:
-                hint = did_you_mean(new.name, named) if len(warnings) < _MOST_SUGGESTIONS else ""
+                hint = did_you_mean(new.name, named) if len(warnings) < MOST_SUGGESTIONS else ""
                 warnings.append(Diagnostic(f"nothing uses {new.name!r}{hint}", new.source))
             continue
         old = elements[places[new.name]]

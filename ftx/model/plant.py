@@ -15,6 +15,7 @@ from ftx.model.expressions import Expression
 from ftx.model.instructions import every_step
 from ftx.model.joining import joined_paths
 from ftx.model.model import Model
+from ftx.model.naming import fresh_name
 from ftx.model.plant_checks import members_of, trees_of
 from ftx.model.terms import leaves
 from ftx.model.walking import Walk, Walker
@@ -39,7 +40,7 @@ class Plant:
         self.tops = model.tops
         self.sequences: dict[str, SequenceGate] = {}
         self.end_states: dict[str, list[str]] = {}
-        self.frequencies: dict[str, Expression] = {}
+        self._frequencies: dict[str, Expression] = {}
         """Of the initiating events that give theirs as an expression."""
         self.warnings: list[Diagnostic] = []
         self._in_phase = phase is not None
@@ -75,8 +76,8 @@ class Plant:
         )
 
     def _fresh(self, name: str) -> str:
-        while name in self._taken or ("event", name) in self._walker.flavours.copies:
-            name += "'"
+        while ("event", name := fresh_name(name, self._taken)) in self._walker.flavours.copies:
+            self._taken.add(name)
         self._taken.add(name)
         return name
 
@@ -90,7 +91,7 @@ class Plant:
             names = [initiator, *(group for group in groups if initiator in members[group])]
             start = Walk(frozenset((name,) for name in names))
             if (frequency := model.initiating_events[initiator].frequency) is not None:
-                self.frequencies[initiator] = self._walker.as_seen(frequency, start)
+                self._frequencies[initiator] = self._walker.as_seen(frequency, start)
             if not trees:
                 message = f"initiating event {initiator!r} starts no event tree"
                 self.warnings.append(Diagnostic(message, model.initiating_events[initiator].source))
@@ -148,7 +149,7 @@ class Plant:
         ]
         return formula
 
-    def of_consequence(self, name: str, group: bool) -> list[str]:
+    def _of_consequence(self, name: str, group: bool) -> list[str]:
         """The sequences of a consequence, or of a group of them."""
         model, found = self.source, []
         for consequence in map(
@@ -183,9 +184,9 @@ class Plant:
             self._by_origin.setdefault(sequence[1:], []).append(sequence.name)
         grouped = {name for group in model.consequence_groups.values() for name in group.members}
         for name in model.consequence_groups:
-            self.end_states[self._fresh(name)] = self.of_consequence(name, True)
+            self.end_states[self._fresh(name)] = self._of_consequence(name, True)
         for name in (name for name in model.consequences if name not in grouped):
-            self.end_states[self._fresh(name)] = self.of_consequence(name, False)
+            self.end_states[self._fresh(name)] = self._of_consequence(name, False)
 
 
 def _in_phase(model: Model, phase: Phase) -> Model:

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING
 
-from ftx.diagnostics import Diagnostic, did_you_mean
+from ftx.diagnostics import MOST_SUGGESTIONS, Diagnostic, did_you_mean
 from ftx.model import coupling_checks, units
 from ftx.model.assembly import AnyReference, Assembly
 from ftx.model.elements import BasicEvent, Element
@@ -20,8 +20,6 @@ from ftx.model.walk import children_first
 
 if TYPE_CHECKING:
     from ftx.model.model import Model
-
-_MOST_SUGGESTIONS = 25  # each one scans every name
 
 
 def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnostic]]:
@@ -72,7 +70,7 @@ def _undefined(model: Model, parts: Assembly) -> Iterator[Diagnostic]:
             key = kind, name = "event" if is_event else "parameter", reference.name
             if key not in hints:
                 others = (n for n in known if n != element.name)
-                candidates = others if len(hints) < _MOST_SUGGESTIONS else ()
+                candidates = others if len(hints) < MOST_SUGGESTIONS else ()
                 hints[key] = did_you_mean(name, candidates, otherwise="define it")
             yield Diagnostic(
                 f"{element.kind} {element.name!r} uses the undefined {kind} {name!r}{hints[key]}",

@@ -11,6 +11,7 @@ from ftx.model.couplings import Coupling
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, ParameterReference
+from ftx.model.intensities import STEADY_LAWS
 from ftx.model.model import Model
 from ftx.model.overrides import element_named, overridden, parse_value
 from ftx.model.terms import leaves, subterms
@@ -18,7 +19,7 @@ from ftx.model.walk import children_first
 
 MOST_VALUES = 1_000_000  # points times times
 # A steady law has a rate, which counts in a frequency. The others depend on an event tree's path.
-_NO_PLAIN_NUMBER = ("active", "latent", "initiated_by", "in_state")
+_NO_PLAIN_NUMBER = {*STEADY_LAWS, "initiated_by", "in_state"}
 
 Value = float | bool
 Setting = Mapping[str, Value]

@@ -10,6 +10,7 @@ from ftx.diagnostics import Diagnostic, FtxError
 from ftx.model.elements import Element, Event, Parameter
 from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.model import Model
+from ftx.model.naming import fresh_name
 from ftx.model.operators import OPERATORS
 from ftx.model.overrides import field_set, redefined
 from ftx.model.plant import Plant
@@ -108,9 +109,9 @@ def _with_named_rates(model: Model) -> Model:
                 and constant(model, law) is None
                 and (base := constant(model, arguments[place]))
             ):
-                name = f"{word} of {element.name}"
-                while name in model.parameters or name in model.events or name in added:
-                    name += "'"
+                name = fresh_name(
+                    f"{word} of {element.name}", model.parameters, model.events, added
+                )
                 added[name] = Parameter(name, arguments[place], source=element.source)
                 arguments[place] = ParameterReference(name)
                 # An event may state its rate twice: in its law, and as its frequency.

@@ -24,7 +24,7 @@ def command(
     """Convert common-cause factors between models, and show the Qk that both stand for."""
     converted = convert_factors(factors, model, to, members=members, total=total)
     if as_json:
-        cli.print_json({"schema": 1, **converted._asdict()})
+        cli.print_json({"schema": 1, "warnings": [], **converted._asdict()})
         return
     rows: list[tuple[str, str | float]] = [
         ("factors", ", ".join(f"{factor:.12g}" for factor in converted.factors)),

@@ -10,12 +10,6 @@ from typing import Any
 import ftx
 
 
-def fresh(name: str, *taken: Any) -> str:
-    while any(name in names for names in taken):
-        name += "'"
-    return name
-
-
 def dissolved(model: ftx.Model, groups: Iterable[ftx.Coupling]) -> ftx.Model:
     """Without these groups. Each member of a CCF group has the total as its probability."""
     gone = {id(group): group for group in groups}
@@ -57,7 +51,7 @@ class Expansion:
         """Named, so that an uncertain value is drawn once for all the sub-events."""
         if not isinstance(value, ftx.Operation):
             return value
-        name = fresh(f"{group.name}.{name}", self._source.parameters, self._added)
+        name = ftx.fresh_name(f"{group.name}.{name}", self._source.parameters, self._added)
         self._added[name] = ftx.Parameter(name, value, source=group.source)
         return ftx.ParameterReference(name)
 
@@ -69,7 +63,9 @@ class Expansion:
         for k, share in group.replace(factors=factors).shares().items():
             probability = self._parameter(f"Q{k}", ftx.Operation("mul", (share, total)), group)
             for members in combinations(sorted(group.affects), k):
-                name = fresh(f"[{', '.join(members)}]", self._source.events, self.sub_events)
+                name = ftx.fresh_name(
+                    f"[{', '.join(members)}]", self._source.events, self.sub_events
+                )
                 self.sub_events[name] = group, members
                 label = f"{group.name}: {'common cause' if k > 1 else 'independent'} failure"
                 events.append(ftx.BasicEvent(name, probability, label=label, source=group.source))
@@ -108,13 +104,15 @@ def without_exclusive_groups(model: ftx.Model) -> ftx.Model:
             if event.probability is None:
                 ftx.Evaluator(model, model.default_time).probabilities([name])
             assert event.probability is not None
-            own = ftx.Parameter(fresh(f"{name}.probability", model.parameters), event.probability)
+            own = ftx.Parameter(
+                ftx.fresh_name(f"{name}.probability", model.parameters), event.probability
+            )
             # Where nothing is left, rounding may put the quotient above 1.
             share = ftx.Operation("ite", (ftx.Operation("gt", (left, own)), own / left, 1))
             chance = ftx.BasicEvent(
-                fresh(f"{name} (chance)", model.events), share, source=event.source
+                ftx.fresh_name(f"{name} (chance)", model.events), share, source=event.source
             )
             added.append(_as_gate(event, ftx.all_of(chance, *earlier) if earlier else chance))
             earlier.append(~ftx.Reference(chance.name))
-            left = ftx.Parameter(fresh(f"{name}.left", model.parameters), left - own)
+            left = ftx.Parameter(ftx.fresh_name(f"{name}.left", model.parameters), left - own)
     return model.without(*model.exclusive_groups.values()).replace(*added, tops=model.tops)

@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import ftx
-from ftx_ccf.expansion import Expansion, dissolved, fresh, sub_event_count
+from ftx_ccf.expansion import Expansion, dissolved, sub_event_count
 from ftx_ccf.laws import ccf_law, exclusive_law
 
 _OF_CUT_SETS = {"cut_sets": None, "prime_implicants": False, "approximations": False}
@@ -47,7 +47,7 @@ class _Target:
         self._laws: dict[str, ftx.JointLaw] = {}
         self._law_name: dict[int, str] = {}
         for group in model.couplings():
-            name = self._law_name[id(group)] = fresh(group.name, model.events, self._laws)
+            name = self._law_name[id(group)] = ftx.fresh_name(group.name, model.events, self._laws)
             if isinstance(group, ftx.CcfGroup):
                 self._laws[name] = ccf_law(group, name, self._reading)
             elif isinstance(group, ftx.ExclusiveGroup):
@@ -84,7 +84,9 @@ class _Target:
                 "prime implicants are not defined for events that exclude each other"
             )
         possible = (ftx.cardinality(0, 1, *names) for names in rivals)
-        top = ftx.Gate(fresh("cut sets", model.events), ftx.all_of(result.target, *possible))
+        top = ftx.Gate(
+            ftx.fresh_name("cut sets", model.events), ftx.all_of(result.target, *possible)
+        )
         request = self._request.replace(
             targets=(top.name,), times=(result.time,), importance=False, gates=False, sampling=None
         )

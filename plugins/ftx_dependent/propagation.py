@@ -46,9 +46,7 @@ class Propagation:
         self.model = model.without(*model.dependencies.values()).replace(*self._added, tops=tops)
 
     def _fresh(self, name: str) -> str:
-        while name in self._taken:
-            name += "'"
-        self._taken.add(name)
+        self._taken.add(name := ftx.fresh_name(name, self._taken))
         return name
 
     def _needs(self, name: str) -> list[str]:

@@ -102,9 +102,7 @@ def _static_logic(dynamics: ftx.Dynamics, target: str, parts: Sequence[Part]) ->
     taken = set(model.events)
 
     def fresh(name: str) -> str:
-        while name in taken:
-            name += "'"
-        taken.add(name)
+        taken.add(name := ftx.fresh_name(name, taken))
         return name
 
     def cause(name: str, life: ftx.Lifetime) -> ftx.BasicEvent:

@@ -20,10 +20,10 @@ class Plan:
     def __init__(self, model: ftx.Model, target: str, options: ftx.Options) -> None:
         self.target = target
         self.reduce: bool = options["markov.reduce"]
-        common_causes = options.get("ccf.enabled", True)
-        self.dynamics = self._as_written = ftx.Dynamics(model, [target], common_causes)
+        ccf = options.get("ccf.enabled", True)
+        self.dynamics = self._as_written = ftx.Dynamics(model, [target], ccf)
         if self.reduce and (named := partition.with_named_priority_gates(model)) is not model:
-            self.dynamics = ftx.Dynamics(named, [target], common_causes)
+            self.dynamics = ftx.Dynamics(named, [target], ccf)
         self._exclusive = bool(self.dynamics.shocks) and options.get("ccf.events") == "exclusive"
         events, couplings = self.dynamics.events, self.dynamics.couplings
         self._static = not any(c.feature in ftx.DYNAMIC_FEATURES for c in couplings) and not any(

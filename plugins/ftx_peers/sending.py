@@ -41,8 +41,7 @@ def _bare(model: ftx.Model, target: str) -> ftx.Model:
     ]
     top = target
     if target not in model.gates:
-        while top in model.events:
-            top += "_"
+        top = ftx.fresh_name(target, model.events)
         elements.append(ftx.Gate(top, ftx.Reference(target)))
     return ftx.Model(*elements, tops=[top])
 

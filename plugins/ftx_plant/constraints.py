@@ -5,16 +5,11 @@ from __future__ import annotations
 import ftx
 
 
-def fresh(name: str, model: ftx.Model) -> str:
-    while name in model.events:
-        name += "'"
-    return name
-
-
 def constrained(model: ftx.Model) -> ftx.Model:
     rules = [rule for rule in model.substitutions.values() if not rule.replaced]
     holds = ftx.Gate(
-        fresh("substitutions", model), ftx.all_of(*(~r.hypothesis | r.target for r in rules))
+        ftx.fresh_name("substitutions", model.events),
+        ftx.all_of(*(~r.hypothesis | r.target for r in rules)),
     )
     uses = (leaf for e in model.elements() for term in e.terms() for leaf in ftx.leaves(term))
     used = {use.name for use in uses if isinstance(use, ftx.Reference)}
@@ -26,6 +21,9 @@ def constrained(model: ftx.Model) -> ftx.Model:
             )
         else:
             tops.append(
-                ftx.Gate(fresh(f"{name} (constrained)", model), ftx.all_of(name, holds.name))
+                ftx.Gate(
+                    ftx.fresh_name(f"{name} (constrained)", model.events),
+                    ftx.all_of(name, holds.name),
+                )
             )
     return model.without(*rules).replace(holds, *tops, tops=[top.name for top in tops])

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 
 import ftx
-from ftx_plant.constraints import fresh
 
 MOST_CUT_SETS = 100_000
 _CONVENTION = (
@@ -45,7 +44,7 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
             yield from ftx.solve(plain, request.replace(targets=(target,)))  # no rule applies
             continue
         products = (ftx.all_of(True, *events) for events in after)
-        top = ftx.Gate(fresh("cut sets", model), ftx.any_of(False, *products))
+        top = ftx.Gate(ftx.fresh_name("cut sets", model.events), ftx.any_of(False, *products))
         union = plain.without(*plain.substitutions.values()).replace(top, tops=[top.name])
         [result] = ftx.solve(union, request.replace(targets=(top.name,)))
         whole = (
@@ -71,7 +70,8 @@ def _exchanged(
     model: ftx.Model, rules: Sequence[ftx.Substitution], cut_sets: Sequence[ftx.CutSet]
 ) -> Iterator[list[str]]:
     gates = [
-        ftx.Gate(fresh(f"hypothesis {i}", model), rule.hypothesis) for i, rule in enumerate(rules)
+        ftx.Gate(ftx.fresh_name(f"hypothesis {i}", model.events), rule.hypothesis)
+        for i, rule in enumerate(rules)
     ]
     failed: dict[str, int] = {}  # a bit for each cut set
     for place, cut_set in enumerate(cut_sets):

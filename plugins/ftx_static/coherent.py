@@ -18,9 +18,7 @@ def coherent_cover(model: ftx.Model) -> ftx.Model:
             cover, opposite = ftx.fold(event.formula, lambda r: sides[r.name], _sides)
             gates[event.name] = event.replace(formula=cover)
             if not isinstance(opposite, bool):
-                name = f"not {event.name}"
-                while name in model.events or name in gates:
-                    name += "_"
+                name = ftx.fresh_name(f"not {event.name}", model.events, gates)
                 gates[name], opposite = ftx.Gate(name, opposite), ftx.Reference(name)
             sides[event.name] = ftx.Reference(event.name), opposite
         else:
