@@ -123,10 +123,10 @@ class Question:
         self, model: Model, request: Request | None = None, solvers: Solve | None = None
     ) -> Analysis:
         """Every result has a curve, and no warning is raised."""
-        _refuse_strangers(model, self.top)
+        refuse_strangers(model, self.top)
         model = model.with_values(self.set)
         chosen = self.top is None and model.tops != model.unused_gates()
-        notes, request = _left_out(model) if chosen else [], request or self.request_for(model)
+        notes, request = gates_left_out(model) if chosen else [], request or self.request_for(model)
         study = Study(model, request, self.solver, not self.request.times, solvers)
         results = study.results(self.top)
         notes += [*study.warnings, *(warning for result in results for warning in result.warnings)]
@@ -167,13 +167,13 @@ def _count(what: str, value: int | None) -> int | None:
     return None if value is None else int(value)
 
 
-def _refuse_strangers(model: Model, top: Tops) -> None:
+def refuse_strangers(model: Model, top: Tops) -> None:
     for target in [top] if isinstance(top, str | Event) else top or ():
         if isinstance(target, Event) and target != model.event(target.name):
             raise FtxError(f"the top {target.name!r} is not the model's event of that name")
 
 
-def _left_out(model: Model) -> list[Diagnostic]:
+def gates_left_out(model: Model) -> list[Diagnostic]:
     """Where the tops were chosen and a gate stands above one, the choice may be out of date."""
     tops, above = set(model.tops), set(model.tops)
     for event in model.bottom_up():

@@ -19,7 +19,7 @@ def checked_results(solver: Solver, model: Model, request: Request) -> Iterator[
     """Run a solver. A crash or an impossible result is an error that names its plugin."""
     with plugins().blame(solver):
         for result, target in zip_longest(solver.solve(model, request), request.targets):
-            _enforce(solver, result, target, request)
+            enforce(solver, result, target, request)
             yield result
 
 
@@ -28,11 +28,11 @@ def checked_review(review: Review, model: Model, request: Request, result: Resul
     with plugins().blame(review):
         reviewed = review.apply(model, request, result)
         if reviewed is not result:
-            _enforce(review, reviewed, result.target, request)
+            enforce(review, reviewed, result.target, request)
     return reviewed
 
 
-def _enforce(author: Solver | Review, result: object, target: str | None, request: Request) -> None:
+def enforce(author: Solver | Review, result: object, target: str | None, request: Request) -> None:
     if not isinstance(result, Result) or result.target != target:
         fault: str | None = "did not give one result for each target, in order"
     else:

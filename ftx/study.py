@@ -55,7 +55,7 @@ class Study:
     def _results(self, top: Tops) -> Iterator[Result]:
         model = self._model
         if not model.features & {"event_tree", "alignment"}:
-            names = model.tops if top is None else [model.event(n).name for n in _names(top)]
+            names = model.tops if top is None else [model.event(n).name for n in names_of(top)]
             yield from self._solve(model, self._request.replace(targets=_distinct(names)))
             return
         from ftx.phases import with_means
@@ -76,7 +76,7 @@ class Study:
             plant.model = _for_sampling(plant.model)
         times = tuple(time * (phase.time_fraction if phase else 1) for time in request.times)
         sequences = Sequences(
-            plant, request.replace(targets=_targets(plant, top), times=times), self._solve
+            plant, request.replace(targets=targets_of(plant, top), times=times), self._solve
         )
         results = sequences.results()
         self.warnings += [*plant.warnings, *sequences.warnings]
@@ -127,13 +127,13 @@ def _for_sampling(model: Model) -> Model:
     return with_named_deviates(model)
 
 
-def _targets(plant: Plant, top: Tops) -> tuple[str, ...]:
+def targets_of(plant: Plant, top: Tops) -> tuple[str, ...]:
     if top is None:
         return _distinct([*plant.tops, *plant.sequences, *plant.end_states])
-    return _distinct([name for given in _names(top) for name in _meant_by(plant, given)])
+    return _distinct([name for given in names_of(top) for name in _meant_by(plant, given)])
 
 
-def _names(top: str | Event | Iterable[str | Event]) -> list[str]:
+def names_of(top: str | Event | Iterable[str | Event]) -> list[str]:
     given = [top] if isinstance(top, str | Event) else top
     return [t if isinstance(t, str) else t.name for t in given]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
-from ftx.contract import _enforce
+from ftx.contract import enforce
 from ftx.descriptors import Solver
 from ftx.diagnostics import FtxError, LimitError, PluginError
 from ftx.model.evaluation import Evaluator
@@ -117,7 +117,7 @@ class Variants:
                 if results is not None and len(results) != len(self):
                     raise ValueError("its sweep did not give one result for each point")
                 for result in results or ():
-                    _enforce(solver, result, target, request)
+                    enforce(solver, result, target, request)
                 yield results
 
     def _unset(self, model: Model) -> Model:

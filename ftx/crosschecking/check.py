@@ -9,7 +9,7 @@ from numbers import Real
 from pathlib import Path
 from typing import Any
 
-from ftx.analysis import Question, _left_out, _refuse_strangers, as_model
+from ftx.analysis import Question, as_model, gates_left_out, refuse_strangers
 from ftx.crosschecking import against as files
 from ftx.crosschecking.outcome import Crosscheck, Opinion
 from ftx.crosschecking.panel import Panel
@@ -22,7 +22,7 @@ from ftx.model.model import Model
 from ftx.model.plant import Plant
 from ftx.registry import plugins
 from ftx.saving import convert
-from ftx.study import _targets
+from ftx.study import targets_of
 
 _CONFIDENCE = 0.999999  # at 95%, one sound model in twenty would raise an alarm
 
@@ -65,7 +65,7 @@ def crosscheck(
     checked = Question(
         top=top, time=time, cut_sets=cut_sets, measure=measure, seed=seed, options=options
     )
-    _refuse_strangers(model, checked.top)
+    refuse_strangers(model, checked.top)
     model = model.with_values(set or {})
     paths = [against] if isinstance(against, str | os.PathLike) else list(against or ())
     names = [solver] if isinstance(solver, str) else list(solver or ())
@@ -85,9 +85,9 @@ def crosscheck(
     )
     hearing = _Hearing(query)
     entries = hearing.read(paths, checked.request.options)
-    tops = _targets(hearing.plant, checked.top) if top is not None or not paths else None
+    tops = targets_of(hearing.plant, checked.top) if top is not None or not paths else None
     if top is None and not paths:
-        hearing.warnings += _left_out(model)
+        hearing.warnings += gates_left_out(model)
     if keep is not None:
         _prepare(Path(keep))
     for entry in entries:

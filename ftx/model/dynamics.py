@@ -12,7 +12,7 @@ from ftx.model.couplings import CcfGroup, Coupling, Dependency
 from ftx.model.dynamic_elements import RateRule, Restriction
 from ftx.model.elements import BasicEvent, Element, Event, Gate
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, Operation, ParameterReference
+from ftx.model.expressions import Expression, Operation, parameters_named
 from ftx.model.features import features_of_connective
 from ftx.model.formulas import Formula, Reference
 from ftx.model.intensities import STEADY_LAWS
@@ -120,16 +120,17 @@ class Dynamics:
 
     def _is_steady(self, law: Expression | None) -> bool:
         def uses(name: str) -> list[str]:
-            return [] if name in self._steady else named(self.model.parameters[name].value)
-
-        def named(value: Any) -> list[str]:
-            return [use.name for use in leaves(value) if isinstance(use, ParameterReference)]
+            return (
+                [] if name in self._steady else parameters_named(self.model.parameters[name].value)
+            )
 
         def holds(value: Any) -> bool:
             operators = (getattr(term, "operator", None) for term in subterms(value))
-            return not STEADY_LAWS.isdisjoint(operators) or any(map(self._steady.get, named(value)))
+            return not STEADY_LAWS.isdisjoint(operators) or any(
+                map(self._steady.get, parameters_named(value))
+            )
 
-        for name in children_first(named(law), uses):
+        for name in children_first(parameters_named(law), uses):
             if name not in self._steady:
                 self._steady[name] = holds(self.model.parameters[name].value)
         return holds(law)

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from ftx.diagnostics import ModelError, Source, did_you_mean
 from ftx.model.operators import OPERATORS
-from ftx.model.terms import Term
+from ftx.model.terms import Term, leaves
 from ftx.records import fill, record
 
 if TYPE_CHECKING:
@@ -137,6 +137,10 @@ class Operation(Term, Numeric):
 
 
 Expression: TypeAlias = Operation | ParameterReference | float
+
+
+def parameters_named(root: object) -> list[str]:
+    return [leaf.name for leaf in leaves(root) if isinstance(leaf, ParameterReference)]
 
 
 def as_expression(value: ExpressionLike) -> Expression:

@@ -9,10 +9,10 @@ from typing import Any
 from ftx.model.couplings import CcfGroup, Coupling, Dependency
 from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, Operation, ParameterReference
+from ftx.model.expressions import Expression, Operation, ParameterReference, parameters_named
 from ftx.model.model import Model
 from ftx.model.operators import OPERATORS
-from ftx.model.terms import fold, leaves, subterms
+from ftx.model.terms import fold, subterms
 from ftx.model.walk import children_first
 
 _PROBABILITY = "probability"  # the unit of a parameter whose samples are kept within 0 and 1
@@ -33,11 +33,10 @@ def with_named_deviates(model: Model) -> Model:
     added: dict[str, Parameter] = {}
     uncertain: set[str] = set()
 
-    def names(root: Any) -> list[str]:
-        return [leaf.name for leaf in leaves(root) if isinstance(leaf, ParameterReference)]
-
     def is_uncertain(root: Any) -> bool:
-        return any(map(_is_deviate, subterms(root))) or not uncertain.isdisjoint(names(root))
+        return any(map(_is_deviate, subterms(root))) or not uncertain.isdisjoint(
+            parameters_named(root)
+        )
 
     def named(owner: Element, value: Any, unit: str | None = None) -> ParameterReference:
         candidates = (f"{owner.name}#{i}" if i > 1 else owner.name for i in count(1))
@@ -73,7 +72,9 @@ def with_named_deviates(model: Model) -> Model:
                 element = element.replace(**{field: new})
         return element.map_terms(lambda root: inner(root, isinstance(element, Parameter)))
 
-    for name in children_first(model.parameters, lambda n: names(model.parameters[n].value)):
+    for name in children_first(
+        model.parameters, lambda n: parameters_named(model.parameters[n].value)
+    ):
         if is_uncertain(model.parameters[name].value):
             uncertain.add(name)
     changed = [

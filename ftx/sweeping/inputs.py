@@ -10,11 +10,11 @@ from ftx.diagnostics import FtxError, LimitError, ModelError
 from ftx.model.couplings import Coupling
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, ParameterReference
+from ftx.model.expressions import Expression, parameters_named
 from ftx.model.intensities import STEADY_LAWS
 from ftx.model.model import Model
 from ftx.model.overrides import element_named, overridden, parse_value
-from ftx.model.terms import leaves, subterms
+from ftx.model.terms import subterms
 from ftx.model.walk import children_first
 
 MOST_VALUES = 1_000_000  # points times times
@@ -80,8 +80,7 @@ def is_switch(model: Model, name: str) -> bool:
 
 
 def parameters_in(element: Element) -> list[str]:
-    found = (leaf for term in element.terms() for leaf in leaves(term))
-    return [leaf.name for leaf in found if isinstance(leaf, ParameterReference)]
+    return [name for term in element.terms() for name in parameters_named(term)]
 
 
 def users(model: Model) -> dict[str, list[Element]]:
@@ -107,7 +106,7 @@ def constant(model: Model, expression: Expression | None) -> float | None:
     """Its value, if a plain number can stand for it whatever the time and the parameters."""
     if expression is None or isinstance(expression, int | float):
         return None if expression is None else float(expression)
-    if any(isinstance(leaf, ParameterReference) for leaf in leaves(expression)):
+    if parameters_named(expression):
         return None
     if any(term.operator in _NO_PLAIN_NUMBER for term in subterms(expression)):
         return None

@@ -7,14 +7,14 @@ from numbers import Real
 
 from ftx.analysis import Question
 from ftx.diagnostics import Diagnostic, FtxError
-from ftx.model.elements import Element, Event, Parameter
+from ftx.model.elements import Element, Parameter
 from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.model import Model
 from ftx.model.naming import fresh_name
 from ftx.model.operators import OPERATORS
 from ftx.model.overrides import field_set, redefined
 from ftx.model.plant import Plant
-from ftx.study import Tops
+from ftx.study import Tops, names_of
 from ftx.sweeping.inputs import Value, check_data, constant, parameters_in, users
 from ftx.sweeping.together import with_parameters
 from ftx.variants import Variants
@@ -69,8 +69,7 @@ def scaled_inputs(
 
 def _relevant(model: Model, top: Tops) -> set[Element]:
     """What is under the tops. An event tree or a phase may bring in anything."""
-    given = [top] if isinstance(top, str | Event) else model.tops if top is None else top
-    names = [target if isinstance(target, str) else target.name for target in given]
+    names = names_of(model.tops if top is None else top)
     sequences = any(name not in model.events for name in names) or (
         top is None and model.event_trees
     )
