@@ -34,7 +34,7 @@ class Section(NamedTuple):
     source: ftx.Source
 
 
-def _kind(name: str) -> str:
+def kind_of(name: str) -> str:
     return name.rpartition(".")[2].upper()  # the stem may be empty
 
 
@@ -42,13 +42,13 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
     if os.path.isdir(file.path):
         for folder, _, names in sorted(os.walk(file.path)):
             yield from (
-                file.related(os.path.join(folder, n)) for n in sorted(names) if _kind(n) != "MARD"
+                file.related(os.path.join(folder, n)) for n in sorted(names) if kind_of(n) != "MARD"
             )
     elif file.data.startswith(b"PK\3\4"):
         for name, data in file.unzipped().items():
-            if _kind(name) != "MARD" and "__MACOSX" not in name:
+            if kind_of(name) != "MARD" and "__MACOSX" not in name:
                 yield file.related(f"{file.name}/{name}", data)
-    elif _kind(file.path) == "MARD":
+    elif kind_of(file.path) == "MARD":
         folder = os.path.dirname(file.path) or "."
         # Windows ignores case. Looking among what is there also keeps an index within its folder.
         present = {
@@ -59,7 +59,7 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
         for number, line in enumerate(file.text().split("\n"), 1):
             if path := present.get(os.path.normpath(line.strip().replace("\\", "/")).lower()):
                 yield file.related(path)
-            elif line.strip() and _kind(line.strip()) in (*READ, *NOT_APPLIED):
+            elif line.strip() and kind_of(line.strip()) in (*READ, *NOT_APPLIED):
                 draft.warn(
                     f"{line.strip()} is not in the index's folder, and is not read", file.at(number)
                 )
@@ -72,7 +72,7 @@ class Project:
         self._files: dict[str, list[tuple[ftx.InputFile, str]]] = {}
         self._names: dict[str, str] = {}
         for file in (member for given in files for member in _members(given, draft)):
-            kind = _kind(file.path)
+            kind = kind_of(file.path)
             if kind in READ:
                 self._files.setdefault(kind, []).append((file, file.text()))
             elif kind in NOT_APPLIED:
@@ -97,7 +97,7 @@ class Project:
             text = file.text()
         except ftx.ModelError:  # its words do not matter, only whether it has any
             text = file.head
-        if any(row.text[0] != "|" for s in list(_sections(file, text)) for row in s.rows):
+        if any(row.text[0] != "|" for s in list(sections_of(file, text)) for row in s.rows):
             draft.warn(
                 f"these {what} are not applied, so results can differ from SAPHIRE's", file.at()
             )
@@ -109,14 +109,16 @@ class Project:
 
     def sections(self, kind: str) -> list[Section]:
         return [
-            section for file, text in self._files.get(kind, ()) for section in _sections(file, text)
+            section
+            for file, text in self._files.get(kind, ())
+            for section in sections_of(file, text)
         ]
 
     def rows(self, kind: str) -> list[Row]:
         return [row for section in self.sections(kind) for row in section.rows]
 
 
-def _sections(file: ftx.InputFile, text: str) -> Iterator[Section]:
+def sections_of(file: ftx.InputFile, text: str) -> Iterator[Section]:
     header: list[Row] = []
     section = None
     for number, line in enumerate(text.replace("\ufeff", "").split("\n"), 1):
@@ -133,14 +135,14 @@ def _sections(file: ftx.InputFile, text: str) -> Iterator[Section]:
                 keys = "".join(r.text for r in header)[:-1].split(",")
                 section, header = Section([key.strip() for key in keys], [], header[0].source), []
                 yield section
-    if section and _kind(file.path) == "BEI" and not text.endswith("\n") and section.rows[1:]:
+    if section and kind_of(file.path) == "BEI" and not text.endswith("\n") and section.rows[1:]:
         before, last = (len(row.fields(0)) for row in section.rows[-2:])
         if 2 < last < min(before, 14):  # a number that is cut short is still a number
             message = "this row lacks its last fields; is the file cut short?"
             raise ftx.ModelError(ftx.Diagnostic(message, section.rows[-1].source))
-    if header and _kind(file.path) == "FAD":  # it has no header
+    if header and kind_of(file.path) == "FAD":  # it has no header
         yield Section([], header, file.at(1))
-    elif header and _kind(file.path) in READ:
+    elif header and kind_of(file.path) in READ:
         raise ftx.ModelError(
             ftx.Diagnostic(
                 "expected a header that ends in =, as in PROJECT, TREE =", header[0].source

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Sequence
 
 import ftx
-from ftx_saphire.project import Row, Section, _kind, _sections
+from ftx_saphire.project import Row, Section, kind_of, sections_of
 from ftx_saphire.sequences import CONSTANTS
 
 _BLANK = ftx.Result(target="", solver="SAPHIRE", exact=False, time=math.nan, probability=None)
@@ -19,8 +19,8 @@ def read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.An
     families: dict[str, ftx.CutSets] = {}
     warnings = []
     for file in files:
-        has_values, unsolved = _kind(file.path) == "FTA", 0
-        for section in list(_sections(file, file.text())):
+        has_values, unsolved = kind_of(file.path) == "FTA", 0
+        for section in list(sections_of(file, file.text())):
             place = 1 if has_values else 2
             kind = "".join(section.keys[place : place + 1]).partition("/")[0].upper()
             if kind and kind != options["saphire.model_type"]:

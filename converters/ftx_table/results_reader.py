@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 import ftx
-from ftx_table.sheets import Grid, _key, delimited
+from ftx_table.sheets import Grid, delimited, heading_key
 
 _HEADINGS = {
     **dict.fromkeys(["target", "name", "top", "gate", "sequence"], "target"),
@@ -25,7 +25,7 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
         rows = delimited(file, ";\t,|", _fit)
         start = next((i for i, (_, row) in enumerate(rows) if _is_header(row)), None)
         line, headings = (1, ["target", "value"]) if start is None else rows[start]
-        fields = [_HEADINGS.get(_key(heading)) for heading in headings]
+        fields = [_HEADINGS.get(heading_key(heading)) for heading in headings]
         if twice := next((f for f in fields if f and fields.count(f) > 1), None):
             raise ftx.ModelError(ftx.Diagnostic(f"two columns could be the {twice}", file.at(line)))
         if ignored := [h for h, field in zip(headings, fields, strict=True) if h and not field]:
@@ -45,7 +45,7 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
 
 
 def _is_header(row: Sequence[str]) -> bool:
-    fields = {_HEADINGS.get(_key(cell)) for cell in row}
+    fields = {_HEADINGS.get(heading_key(cell)) for cell in row}
     return "target" in fields and not fields.isdisjoint(_MEASURES)
 
 

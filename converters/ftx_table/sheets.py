@@ -57,13 +57,13 @@ def _letters(column: int) -> str:
     return (_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
 
 
-def _key(heading: Any) -> str:
+def heading_key(heading: Any) -> str:
     text = unicodedata.normalize("NFC", str(heading)).casefold()
     return re.sub(r"[^\w%]|_", "", text)  # a % changes what a column means
 
 
 def _field(heading: Any, columns: Mapping[str, str]) -> str | None:
-    key = _key(heading)
+    key = heading_key(heading)
     return (
         columns.get(key)
         or _FIELD_OF.get(key)
@@ -117,7 +117,7 @@ def has_headings(file: ftx.InputFile) -> bool:
 
 
 def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> Iterator[Record]:
-    columns = {_key(heading): field for heading, field in given.items()}
+    columns = {heading_key(heading): field for heading, field in given.items()}
     if file.data.startswith(b"PK\3\4"):
         from ftx_table.workbooks import grids
 
@@ -144,10 +144,10 @@ def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> 
                 )
             continue
         line, headings = grid[start]
-        mapped = {columns[_key(h)] for h in headings if _key(h) in columns}
+        mapped = {columns[heading_key(h)] for h in headings if heading_key(h) in columns}
         fields = [
             None
-            if not h or (_key(h) not in columns and _field(h, {}) in mapped)
+            if not h or (heading_key(h) not in columns and _field(h, {}) in mapped)
             else _field(h, columns)
             for h in headings
         ]

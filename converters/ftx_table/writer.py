@@ -100,9 +100,7 @@ def _rows(model: ftx.Model, gates: dict[str, ftx.FlatGate]) -> Iterator[dict[str
     for name, (minimum, inputs) in gates.items():
         kind = "or" if minimum == 1 else "and" if minimum == len(inputs) else f"atleast {minimum}"
         for part in (part for part, _ in inputs if isinstance(part, bool)):
-            constants[part] = f"always {str(part).lower()}"
-            while constants[part] in model.events:
-                constants[part] += "'"
+            constants[part] = ftx.fresh_name(f"always {str(part).lower()}", model.events)
         names = [constants[part] if isinstance(part, bool) else part for part, _ in inputs]
         yield {**notes(name), "type": "not" if inputs[0][1] else kind, "inputs": names}
     states = {name: state for state, name in constants.items()} | {
