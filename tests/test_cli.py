@@ -1,6 +1,5 @@
 """The commands, their output and their exit statuses."""
 
-
 import pytest
 
 import ftx
