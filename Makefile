@@ -8,7 +8,7 @@ demo: .venv/.demo
 	$(BIN)/ftx analyze fixtures/medical.xml --cut-sets 5 --importance
 
 test: .venv/.developer
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 lint: .venv/.developer
 	$(BIN)/ruff check .

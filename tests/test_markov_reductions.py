@@ -5,6 +5,7 @@ import os
 import random
 import signal
 import threading
+from functools import partial
 from functools import cache
 from itertools import product
 
@@ -224,7 +225,7 @@ def test_one_state_cannot_pass_the_memory_budget():
         ftx.analyze(endless(), time=1, options={"markov.memory": "5MB"})
 
 
-def test_the_kernel_lets_other_threads_run_and_takes_ctrl_c(monkeypatch):
+def test_the_kernel_lets_other_threads_run_and_takes_ctrl_c(monkeypatch, request):
     run = exploration._run
 
     def interrupted(*arguments):
@@ -232,6 +233,8 @@ def test_the_kernel_lets_other_threads_run_and_takes_ctrl_c(monkeypatch):
         return run(*arguments)
 
     monkeypatch.setattr(exploration, "_run", interrupted)
+    # A shell starts its background jobs with Ctrl-C ignored.
+    request.addfinalizer(partial(signal.signal, 2, signal.signal(2, signal.default_int_handler)))
     with pytest.raises(KeyboardInterrupt) as caught:
         ftx.analyze(endless(), time=1, options={"markov.memory": "4GB"})
     assert caught.value.__context__ is None  # it did not wait for the budget to run out

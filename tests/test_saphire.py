@@ -119,7 +119,8 @@ def test_drawn_sequences_are_the_linked_ones(pwr):
     assert [tree for tree, _ in sequences(linked) - sequences(drawn)] == ["LSSB"] * 11
 
 
-def test_every_pwr_sequence(shared, pwr):
+@pytest.mark.parametrize("share", range(5))
+def test_every_pwr_sequence(shared, pwr, share):
     expected = {}
     with open(shared / "expected/pwr.csv") as stream:
         for row in csv.DictReader(stream):
@@ -128,7 +129,7 @@ def test_every_pwr_sequence(shared, pwr):
                 float(row["frequency"]),
             )
     assert (len(expected), sum(map(len, expected.values()))) == (95, 1965)
-    for file, sequences in expected.items():
+    for file, sequences in list(expected.items())[share::5]:
         model = ftx.load(pwr / "pwr-jsinp" / file)
         for form in (model, ftx.loads(ftx.convert(model, "openpsa").content)):
             analysis = ftx.analyze(form, top=form.initiating_events)

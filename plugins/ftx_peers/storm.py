@@ -130,6 +130,10 @@ def _misread(model: ftx.Model) -> str | None:
     for dependency in model.dependencies.values():
         if gates := [name for name in dependency.affects if name in model.gates]:
             return f"Storm takes no dependency on a gate, such as {gates[0]!r}"
+    if model.dependencies and not model.features & ftx.DYNAMIC_FEATURES:
+        alone = {name: 1 << i for i, name in enumerate(model.basic_events)}
+        if ~ftx.truth(model, alone)[model.tops[0]] & sum(alone.values()) == 0:
+            return "Storm aborts on a dependency where any one failure brings the top about"
     priority = set()
     for gate in model.gates.values():
         for term in ftx.subterms(gate.formula):

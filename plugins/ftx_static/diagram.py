@@ -55,9 +55,6 @@ class Values:
         return [min(p, 1.0) for p in self.rows[wire * self.width : (wire + 1) * self.width]]
 
     def __setitem__(self, wire: Wire, value: Any) -> None:
-        if self.width == 1 and isinstance(value, float):
-            self.rows[wire] = value
-            return
         row = [value] * self.width if isinstance(value, float) else value.tobytes()
         self.rows[wire * self.width : (wire + 1) * self.width] = array("d", row)
 
@@ -151,8 +148,13 @@ class Diagram:
     def evaluate(self, chances: Chances, width: int, steps: Steps | None = None) -> Values:
         """One pass over each BDD gives all the times. `steps` is for the joint laws."""
         values = Values(self.joint.nodes, width)
+        rows = values.rows
         for node, name in self.circuit.names.items():
-            values[node * 2], values[node * 2 + 1] = chances[name]
+            p, q = chances[name]
+            if width == 1 and isinstance(p, float) and isinstance(q, float):
+                rows[node * 2], rows[node * 2 + 1] = p, q
+            else:
+                values[node * 2], values[node * 2 + 1] = p, q
         for wire, pair in self.joint.chances(steps or {}):
             values[wire], values[wire ^ 1] = pair
         for module in self.modules:

@@ -21,11 +21,19 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     varies |= len(request.times) > 1 and bool(request.joint_laws)
     evaluator = ftx.Evaluator(model, request.times if varies else request.time)
     shared = prepare(model, request, evaluator)
-    for target in request.targets:
-        with shared.limits.doing(f"the BDD of {target!r}"):
-            yield worker.run(
-                Job(model, request, target, shared).result, shared.variables, shared.limits.budget
-            )
+    results: list[ftx.Result] = []
+
+    def solve_each() -> None:  # on one thread, as starting one can take longer than a sequence
+        for target in request.targets:
+            with shared.limits.doing(f"the BDD of {target!r}"):
+                results.append(Job(model, request, target, shared).result())
+
+    try:
+        worker.run(solve_each, shared.variables, shared.limits.budget)
+    except ftx.LimitError:
+        yield from results  # another solver may take over from here
+        raise
+    yield from results
 
 
 def prepare(model: ftx.Model, request: ftx.Request, evaluator: ftx.Evaluator) -> Shared:
