@@ -5,8 +5,7 @@ import os
 import random
 import signal
 import threading
-from functools import partial
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy
