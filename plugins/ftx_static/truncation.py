@@ -23,7 +23,8 @@ class _Flat:
     """Some wires of a circuit, as gates over events and negated events."""
 
     def __init__(self, circuit: Circuit, wires: Sequence[Wire], options: ftx.Options) -> None:
-        circuit = circuit.cone(wires).simplified(options["static.rewrites"])
+        # For the same work, "extract" leaves the bounds of a hard tree twenty times further apart.
+        circuit = circuit.cone(wires).simplified(set(options["static.rewrites"]) - {"extract"})
         outputs = circuit.outputs
         nodes = _order(circuit, outputs, options["static.order"])
         self.names = [circuit.names[node] for node in nodes]
