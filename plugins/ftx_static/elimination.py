@@ -8,7 +8,8 @@ from functools import partial
 
 import ftx
 from ftx_static import _kernel, worker
-from ftx_static.circuit import TRUE, translate
+from ftx_static.circuit import TRUE
+from ftx_static.diagram import Logic
 from ftx_static.limits import SMALLEST_ACCURATE, Limits
 
 Pair = tuple[float, float]
@@ -37,8 +38,7 @@ def _result(model: ftx.Model, request: ftx.Request, target: str, limits: Limits)
         for name, (p, q) in at_times[0].items()
         if 0 in (p, q) and all(chances[name] == (p, q) for chances in at_times)
     }
-    enabled = request.options["static.rewrites"]
-    circuit = translate(events, [target], certain, share=True).simplified(enabled).of_and_gates()
+    circuit = Logic.of(events, [target], certain, request.options).circuit.of_and_gates()
     [top] = circuit.outputs
     if top <= TRUE:
         pairs = [(0.0, 1.0)] * len(at_times)

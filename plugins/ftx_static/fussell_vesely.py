@@ -45,8 +45,9 @@ def _family(module: Module, budget: _kernel.Budget) -> tuple[_kernel.Diagram, li
     if family.size <= _WORTH_SIFTING * len(wires):
         return family, wires, False
     if module.monotone:
-        module = _narrowed(module, budget)
-        family, order = _kernel.sift_union(minimal_solutions(module), len(wires))
+        if (narrowed := _narrowed(module, budget)) is not module:
+            module, family = narrowed, minimal_solutions(narrowed)
+        family, order = _kernel.sift_union(family, len(wires))
     else:  # the union is then not the module's function, and its BDD can be far larger
         family, order = _kernel.sift(family, len(wires))
     return family, [module.variables[level] for level in order], True
