@@ -20,9 +20,9 @@ def slices(monkeypatch):
     """How many each plan had."""
     counts, carry_out = [], elimination._carry_out
 
-    def spy(plan, *rest):
-        counts.append(plan.slices)
-        return carry_out(plan, *rest)
+    def spy(tables, *rest):
+        counts.append(tables.plan.slices)
+        return carry_out(tables, *rest)
 
     monkeypatch.setattr(elimination, "_carry_out", spy)
     return counts
@@ -37,13 +37,13 @@ def test_against_brute_force(rewrites):
 
 
 def test_annealed_and_sliced_plans_against_the_bdd(monkeypatch, slices):
-    monkeypatch.setattr(elimination, "_TRY", 1)
+    monkeypatch.setattr(elimination, "TRY", 1)
     monkeypatch.setattr(elimination, "_MOST_TRIES", 50_000)
     monkeypatch.setattr(elimination, "_ROOM", 2048)
     for seed in range(40):
         model = ftx.Model(tangle(9, seed)) if seed % 2 else random_model(seed, events=20)
         result = ftx.analyze(model, solver="elimination")
-        assert result.probability == close(ftx.analyze(model).probability), seed
+        assert result.probability == close(ftx.analyze(model, solver="static").probability), seed
     assert sum(count > 2 for count in slices) >= 10
 
 
@@ -70,7 +70,7 @@ def test_it_takes_over_from_the_bdd_and_is_exact():
     model = ftx.Model(tangle(20))
     result = ftx.analyze(model, options={"static.work": 100})
     assert (result.solver, result.exact, result.warnings) == ("elimination", True, ())
-    assert result.probability == close(ftx.analyze(model).probability)
+    assert result.probability == close(ftx.analyze(model, solver="static").probability)
 
 
 def test_its_limit_names_the_option():

@@ -104,10 +104,15 @@ def narrow(
 ) -> list[int]:
     """The order after annealing."""
 
+def of_and_gates(budget: Budget, netlist: Netlist, most: int, /) -> tuple[Netlist, list[int], bool]:
+    """The same function of AND gates alone, the old signal for each of its variables, and whether
+    it is negated. Raises `TimeoutError` past `most` signals."""
+
 class Plan:
     """The order in which to sum out the variables of a netlist of AND gates."""
 
-    def __init__(self, budget: Budget, netlist: Netlist, /) -> None: ...
+    def __init__(self, budget: Budget, netlist: Netlist, widest: int, /) -> None:
+        """Raises `TimeoutError` if its first try has more than `widest` open signals."""
     def copy(self) -> Plan: ...
     def anneal(self, rounds: int, hot: float, cold: float, seed: int, /) -> int:
         """Gives the number of rotations tried."""

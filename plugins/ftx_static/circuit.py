@@ -52,7 +52,7 @@ class Circuit:
         kernel = self.kernel
         rules = [name for name in RULES if name in enabled]
         # What is extracted can no longer be factored, so that rule waits for the others.
-        for names in ([name for name in rules if name != "extract"], rules):
+        for names in (rules[:-1], rules) if "extract" in rules else (rules,):
             for _ in range(_MOST_ROUNDS):
                 before = kernel
                 for name in names:
@@ -63,36 +63,6 @@ class Circuit:
 
     def with_modules_exposed(self) -> Circuit:
         return Circuit(_kernel.expose_modules(self.kernel) or self.kernel, self._events)
-
-    def of_and_gates(self) -> Circuit:
-        """The same functions with no at-least or parity gate."""
-        new, moved = _kernel.Circuit(True), {0: FALSE}
-        labels = self.kernel.variables()
-
-        def carry(wires: Iterable[Wire]) -> list[Wire]:
-            return [moved[wire >> 1] ^ wire & 1 for wire in wires]
-
-        for signal in self.kernel.under(self.outputs):
-            minimum, inputs = self.gates[signal]
-            moved[signal] = (
-                _spelt_out(new, minimum, carry(inputs)) if inputs else new.variable(labels[signal])
-            )
-        return Circuit(new.cone(carry(self.outputs)), self._events)
-
-
-def _spelt_out(circuit: _kernel.Circuit, minimum: int, inputs: list[Wire]) -> Wire:
-    if minimum == len(inputs):
-        return circuit.all_of(inputs)
-    if minimum == PARITY:
-        odd = FALSE
-        for wire in inputs:
-            odd = circuit.any_of([circuit.all_of([odd, wire ^ 1]), circuit.all_of([odd ^ 1, wire])])
-        return odd
-    at_least = [TRUE] + [FALSE] * minimum
-    for wire in inputs:
-        for k in range(minimum, 0, -1):
-            at_least[k] = circuit.any_of([at_least[k], circuit.all_of([wire, at_least[k - 1]])])
-    return at_least[minimum]
 
 
 def translate(

@@ -10,7 +10,8 @@ import ftx
 from ftx_static import _kernel, orders
 from ftx_static.circuit import TRUE, Circuit, Wire, translate
 from ftx_static.joint import Joint, Steps
-from ftx_static.race import race
+from ftx_static.race import Ordered, race
+from ftx_static.tables import Rival, Tables
 
 Chances = Mapping[str, tuple[Any, Any]]
 """Each basic event's probability and its complement: floats, or arrays over the times."""
@@ -29,17 +30,36 @@ class Module(NamedTuple):
     netlist: _kernel.Netlist
     inputs: list[Wire]  # what the netlist's variables stand for
 
+    def evaluate(self, values: Values) -> None:
+        _kernel.evaluate(self.bdd, values.rows, values.width, self.variables, self.outputs)
+
+
+class Eliminated(NamedTuple):
+    """A module that has no BDD, and so gives its probability alone."""
+
+    wire: Wire
+    tables: Tables
+    inputs: list[Wire]
+
+    def evaluate(self, values: Values) -> None:
+        rows, width = values.rows, values.width
+        for k in range(width):
+            chances = [(rows[w * width + k], rows[(w ^ 1) * width + k]) for w in self.inputs]
+            pair = self.tables.probability(chances)
+            rows[self.wire * width + k], rows[(self.wire ^ 1) * width + k] = pair
+
 
 class Built:
-    """The BDDs and orders of the modules seen so far, by shape. Sequences share many."""
+    """What was made for the modules seen so far, by shape. Sequences share many."""
 
     def __init__(self) -> None:
-        self.known: dict[bytes, tuple[_kernel.Diagram, list[int]]] = {}
+        self.known: dict[bytes, Ordered | Tables] = {}
         self._room = 4_000_000  # nodes
 
-    def keep(self, shape: bytes, found: tuple[_kernel.Diagram, list[int]]) -> None:
-        if found[0].size <= self._room:
-            self._room -= found[0].size
+    def keep(self, shape: bytes, found: Ordered | Tables) -> None:
+        size = found.wires * 20 if isinstance(found, Tables) else found[0].size
+        if size <= self._room:
+            self._room -= size
             self.known[shape] = found
 
 
@@ -93,6 +113,7 @@ class Diagram:
     """The BDDs of the first output of some logic.
 
     `wires` has that one, and those of the others that its function still needs after rewriting.
+    With `passes`, only the probability is wanted, that many times, and a module may be eliminated.
     """
 
     def __init__(
@@ -103,8 +124,10 @@ class Diagram:
         laws: Sequence[ftx.JointLaw],
         most_work: float,
         built: Built,
+        passes: int | None = None,
     ) -> None:
         self._built, self._most_work, self.budget = built, most_work, budget
+        self._passes = passes
         self._order = options["static.order"]
         modular = "modules" in options["static.rewrites"]
         self.circuit = circuit = logic.circuit.with_modules_exposed() if modular else logic.circuit
@@ -117,6 +140,7 @@ class Diagram:
         roots = _kernel.find_modules(circuit.kernel)
         cutter = _kernel.Cutter(circuit.kernel)
 
+        self._parts: list[Module | Eliminated] = []
         self.modules: list[Module] = []
         """Bottom-up. The last is the target's, unless that is a constant or a single event."""
         form = top * 2
@@ -132,9 +156,13 @@ class Diagram:
         """Gives the module's wire, or the constant that it proves to be."""
         if (found := self._built.known.get(shape := netlist.shape())) is None:
             candidates = self.joint.adjust(orders.candidates(netlist, self._order), variables)
-            found = race(netlist, candidates, self.budget, self._most_work)
+            rival = Rival(self.budget, netlist, self._passes) if self._passes else None
+            found = race(netlist, candidates, self.budget, self._most_work, rival)
             if not self.joint.laws:  # or else the order is for these variables alone
                 self._built.keep(shape, found)
+        if isinstance(found, Tables):
+            self._parts.append(Eliminated(outputs[0], found, variables))
+            return outputs[0]
         bdd, order = found
         bdd, ordered = self.joint.decouple(bdd, [variables[signal - 1] for signal in order])
         edge = bdd.roots[0]
@@ -143,6 +171,7 @@ class Diagram:
         self.modules.append(
             Module(wire, bdd, edge & ~1, ordered, outputs, monotone, netlist, variables)
         )
+        self._parts.append(self.modules[-1])
         return edge if edge <= TRUE else wire
 
     def evaluate(self, chances: Chances, width: int, steps: Steps | None = None) -> Values:
@@ -157,8 +186,8 @@ class Diagram:
                 values[node * 2], values[node * 2 + 1] = p, q
         for wire, pair in self.joint.chances(steps or {}):
             values[wire], values[wire ^ 1] = pair
-        for module in self.modules:
-            _kernel.evaluate(module.bdd, values.rows, width, module.variables, module.outputs)
+        for part in self._parts:
+            part.evaluate(values)
         return values
 
     def slopes(self, values: Values, intensities: Mapping[str, Any]) -> list[float]:

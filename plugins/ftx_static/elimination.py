@@ -1,5 +1,4 @@
-"""Exact probability by variable elimination. Its cost depends on how tree-like a circuit is, where
-a BDD's depends on how line-like it is."""
+"""Exact probability by variable elimination alone, with a long search for a good plan."""
 
 from __future__ import annotations
 
@@ -11,10 +10,8 @@ from ftx_static import _kernel, worker
 from ftx_static.circuit import TRUE
 from ftx_static.diagram import Logic
 from ftx_static.limits import SMALLEST_ACCURATE, Limits
+from ftx_static.tables import TRY, Pair, Tables
 
-Pair = tuple[float, float]
-
-_TRY = 400  # multiplications that take as long as one try of a rotation
 _HEATS = ((0.5, 0.07), (0.3, 0.05))  # from and to: of a fresh start, and of a warm one
 _MOST_TRIES = 60_000_000
 _MOST_ROUNDS = 2048
@@ -38,7 +35,7 @@ def _result(model: ftx.Model, request: ftx.Request, target: str, limits: Limits)
         for name, (p, q) in at_times[0].items()
         if 0 in (p, q) and all(chances[name] == (p, q) for chances in at_times)
     }
-    circuit = Logic.of(events, [target], certain, request.options).circuit.of_and_gates()
+    circuit = Logic.of(events, [target], certain, request.options).circuit
     [top] = circuit.outputs
     if top <= TRUE:
         pairs = [(0.0, 1.0)] * len(at_times)
@@ -47,14 +44,14 @@ def _result(model: ftx.Model, request: ftx.Request, target: str, limits: Limits)
     else:
         netlist, variables, _ = _kernel.Cutter(circuit.kernel).cut(top >> 1)
         cases = [tuple(c[circuit.names[wire >> 1]] for wire in variables) for c in at_times]
-        plan = _plan(netlist, limits, request.options["elimination.work"] / len(set(cases)))
-        if plan is None:
+        tables = _planned(netlist, limits, request.options["elimination.work"] / len(set(cases)))
+        if tables is None:
             raise ftx.LimitError(
                 f"eliminating the variables of {target!r} takes more than elimination.work allows"
             )
-        found = {case: _carry_out(plan, case, limits) for case in dict.fromkeys(cases)}
+        found = {case: _carry_out(tables, case, limits) for case in dict.fromkeys(cases)}
         pairs = [found[case] for case in cases]
-    curve = [min(pair[top & 1], 1.0) for pair in pairs]
+    curve = [pair[top & 1] for pair in pairs]
     doubt = ftx.Diagnostic(
         f"the probability of {target!r} is below {SMALLEST_ACCURATE:g}, where double precision "
         "cannot tell it from 0"
@@ -70,15 +67,16 @@ def _result(model: ftx.Model, request: ftx.Request, target: str, limits: Limits)
     )
 
 
-def _plan(netlist: _kernel.Netlist, limits: Limits, most_work: float) -> _kernel.Plan | None:
+def _planned(netlist: _kernel.Netlist, limits: Limits, most_work: float) -> Tables | None:
     """Anneals for longer and longer, until that costs about as much as it could still save."""
     try:
-        first = best = _kernel.Plan(limits.budget, netlist)
+        tables = Tables(limits.budget, netlist)
     except TimeoutError:
         return None
+    first = best = tables.plan
     tries = seed = 0
-    rounds, most_rounds = 4, min(_MOST_ROUNDS, max(4, _MOST_TRIES // 8 // netlist.wires))
-    while best.multiplications > max(tries, netlist.wires) * _TRY * 4 and tries < _MOST_TRIES:
+    rounds, most_rounds = 4, min(_MOST_ROUNDS, max(4, _MOST_TRIES // 8 // tables.wires))
+    while best.multiplications > max(tries, tables.wires) * TRY * 4 and tries < _MOST_TRIES:
         # A fresh start may find a better valley, and a warm one the floor of this one.
         plans = [first.copy(), best.copy()]
         tried = _anneal(plans, rounds, seed := seed + 2)
@@ -90,7 +88,8 @@ def _plan(netlist: _kernel.Netlist, limits: Limits, most_work: float) -> _kernel
     while best.multiplications <= most_work and best.schedule() * 8 > min(_ROOM, limits.memory):
         best.slice()
         best.anneal(most_rounds // 8, 0.12, 0.03, seed)
-    return best if best.multiplications <= most_work else None
+    tables.plan = best
+    return tables if best.multiplications <= most_work else None
 
 
 def _anneal(plans: Sequence[_kernel.Plan], rounds: int, seed: int) -> int:
@@ -100,7 +99,7 @@ def _anneal(plans: Sequence[_kernel.Plan], rounds: int, seed: int) -> int:
     return sum(worker.spread([one] * min(worker.cores(), len(plans)), len(plans), 0))
 
 
-def _carry_out(plan: _kernel.Plan, chances: Sequence[Pair], limits: Limits) -> Pair:
+def _carry_out(tables: Tables, chances: Sequence[Pair], limits: Limits) -> Pair:
+    plan = tables.plan
     threads = max(1, min(worker.cores(), plan.slices, int(limits.memory / (plan.schedule() * 9))))
-    shares = worker.spread([partial(plan.run, chances)] * threads, plan.slices, 0)
-    return sum(true for true, _ in shares), sum(false for _, false in shares)
+    return tables.probability(chances, threads)

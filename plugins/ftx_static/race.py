@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from ftx_static import _kernel, worker
 from ftx_static.orders import Order
+from ftx_static.tables import Rival, Tables
 
 _HANDICAP = (1, 3, 5, 7, 9)  # by rank: the builder that is furthest along gets most of the work
 _WORTH_A_THREAD = 200_000
@@ -23,16 +24,20 @@ class _Runner(NamedTuple):
 
 
 Turns = Sequence[tuple[_Runner, int]]
+Ordered = tuple[_kernel.Diagram, list[int]]
+"""The BDD of a netlist's outputs, and its variables from the top level down."""
 
 
 def race(
-    netlist: _kernel.Netlist, orders: Sequence[Order], budget: _kernel.Budget, most_work: float
-) -> tuple[_kernel.Diagram, list[int]]:
-    """The BDD of the outputs, and its variables from the top level down.
-
-    Raises `TimeoutError` once the orders have spent `most_work` between them.
-    """
-    least_turn = 10_000 + 10 * netlist.wires
+    netlist: _kernel.Netlist,
+    orders: Sequence[Order],
+    budget: _kernel.Budget,
+    most_work: float,
+    rival: Rival | None,
+) -> Ordered | Tables:
+    """Raises `TimeoutError` once the orders have spent `most_work` between them."""
+    spent = 0
+    least_turn = (1000 if rival else 10_000) + (4 if rival else 10) * netlist.wires
     waiting = list(orders)
     runners: list[_Runner] = []
     set_aside: list[Order] = []
@@ -45,13 +50,15 @@ def race(
             else:
                 runners.sort(key=lambda runner: (-runner.builder.steps, runner.builder.work))
                 turns = _next_round(runners, least_turn)
-            if most_work <= 0:
+            if spent >= most_work:
                 raise TimeoutError
-            turns = [(runner, int(min(work, most_work))) for runner, work in turns]
-            most_work -= sum(work for _, work in turns)
+            turns = [(runner, int(min(work, most_work - spent))) for runner, work in turns]
+            spent += sum(work for _, work in turns)
             if winner := _first_to_finish(turns, netlist.variables):
                 runners, turns = [winner], []
                 return winner.builder.finish(), winner.order
+            if rival and spent < most_work and (tables := rival(spent)):
+                return tables
         except MemoryError:
             turns = []
             if len(runners) > 1:  # the one furthest behind gives up its memory

@@ -134,11 +134,14 @@ class Job:
         return result
 
     def _solve(self, top: str, watch: bool) -> tuple[Diagram, Values]:
-        diagram = self.diagram(top, watch)
+        request = self._request
+        # Whoever names this solver gets a BDD, which is independent of `elimination`'s answer.
+        alone = request.has_fallback and request.measures <= {"probability"}
+        diagram = self.diagram(top, watch, len(request.times) if alone else None)
         steps = diagram.joint.steps(self._evaluator)
         return diagram, diagram.evaluate(self._chances, len(self._request.times), steps)
 
-    def diagram(self, top: str, watch: bool) -> Diagram:
+    def diagram(self, top: str, watch: bool, passes: int | None = None) -> Diagram:
         request = self._request
         if self._logic is not None:
             logic, laws = self._logic.only(self._target, request.options), []
@@ -151,7 +154,7 @@ class Job:
         work = request.options["static.work"] if request.has_fallback else math.inf
         # Whoever gives a cut-off expects a large tree, and would rather have bounds than wait.
         work /= 10 if request.cutoff else 1
-        return Diagram(logic, request.options, self._limits.budget, laws, work, self._built)
+        return Diagram(logic, request.options, self._limits.budget, laws, work, self._built, passes)
 
     def _with_frequency(self, result: ftx.Result, diagram: Diagram, values: Values) -> ftx.Result:
         if "negation" in self._model.subtree([self._target]).features:  # a transform brought it in

@@ -3,6 +3,7 @@
 
 #include "bdd.hpp"
 #include "netlist.hpp"
+#include "tally.hpp"
 
 namespace ftx {
 
@@ -25,13 +26,7 @@ Edge evaluate_gates(Table& table, std::vector<Edge> values, const std::vector<Ga
     std::vector<Edge> inputs;
     for (Wire input : gates[i].second) inputs.push_back(values.at(input));
     std::stable_sort(inputs.begin(), inputs.end(), [&](Edge a, Edge b) { return table[a].level > table[b].level; });
-    int minimum = gates[i].first, count = int(inputs.size());
-    std::vector<Edge> at_least(minimum + 1, kZero);
-    at_least[0] = kOne;
-    for (int taken = 0; taken < count; ++taken)
-      for (int k = std::min(minimum, taken + 1); k >= std::max(1, minimum - (count - taken - 1)); --k)
-        at_least[k] = either(at_least[k], both(inputs[taken], at_least[k - 1]));
-    values.push_back(at_least[minimum]);
+    values.push_back(at_least(gates[i].first, inputs, both, either));
   }
   return values.back();
 }
@@ -78,31 +73,21 @@ class Builder {
   void step() {
     if (bdd_.size() > 50000 && bdd_.crowded()) collect();
     auto& [minimum, inputs] = gates_[gate_];
-    int count = int(inputs.size());
-    if (taken_ == 0) {
+    if (!tally_.left) {
       // Deepest first: each input then goes on top of the others, and nothing is rebuilt.
       std::stable_sort(inputs.begin(), inputs.end(), [&](Wire a, Wire b) {
         return bdd_[value(a)].level > bdd_[value(b)].level;
       });
-      at_least_.assign(minimum == kParity ? 1 : minimum + 1, kZero);
-      if (minimum != kParity) at_least_[0] = kOne;
+      tally_ = Tally(minimum == kParity ? 1 : minimum, inputs.size());
     }
-    Edge input = value(inputs.at(taken_));
-    if (minimum == kParity) {
-      at_least_[0] = bdd_.differ(at_least_[0], input);
-    } else {
-      // Only the counts that can still reach the minimum. Repeating a pass would count twice.
-      int first = std::max(1, minimum - (count - taken_ - 1)), last = std::min(minimum, taken_ + 1);
-      std::vector<Edge> next;
-      for (int k = first; k <= last; ++k)
-        next.push_back(bdd_.either(at_least_[k], bdd_.both(input, at_least_[k - 1])));
-      std::copy(next.begin(), next.end(), at_least_.begin() + first);
-      if (first > 1) at_least_[first - 1] = kZero;
-    }
+    Edge input = value(inputs.at(tally_.taken));
+    if (Edge& odd = tally_.at_least.back(); minimum == kParity)
+      odd = bdd_.differ(odd, input), ++tally_.taken, --tally_.left;
+    else
+      tally_.take(input, [&](Edge a, Edge b) { return bdd_.both(a, b); }, [&](Edge a, Edge b) { return bdd_.either(a, b); });
     ++steps_;
-    if (++taken_ < count) return;
-    values_.push_back(at_least_.back());
-    taken_ = 0;
+    if (tally_.left) return;
+    values_.push_back(tally_.at_least.back());
     ++gate_;
   }
 
@@ -110,8 +95,8 @@ class Builder {
     std::vector<Edge*> live;
     for (size_t i = 0; i < values_.size(); ++i)
       if (last_use_[i] >= gate_) live.push_back(&values_[i]);
-    if (taken_)
-      for (Edge& edge : at_least_) live.push_back(&edge);
+    if (tally_.left)
+      for (Edge& edge : tally_.at_least) live.push_back(&edge);
     size_t before = bdd_.size();
     bdd_.collect(live);
     if (bdd_.size() * 2 > before) bdd_.grow();
@@ -120,10 +105,10 @@ class Builder {
   Bdd bdd_;
   std::vector<Gate> gates_;
   std::vector<Wire> outputs_;
-  std::vector<Edge> values_, at_least_;
+  std::vector<Edge> values_;
+  Tally tally_{0, 0};  // of the current gate
   std::vector<size_t> last_use_;
   size_t gate_ = 0, steps_ = 0;
-  int taken_ = 0;
 };
 
 }  // namespace ftx

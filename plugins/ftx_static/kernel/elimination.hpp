@@ -2,6 +2,8 @@
 // Nothing is subtracted, so the result keeps its relative accuracy however small it is.
 #pragma once
 
+#include <map>
+
 #include "plan.hpp"
 #include "probability.hpp"
 
@@ -15,7 +17,7 @@ class Elimination {
   }
 
   // This slice's share of the probabilities of the last gate and of its complement.
-  std::pair<double, double> run() const {
+  std::pair<double, double> run() {
     std::vector<Array<double>> tables;
     for (uint32_t index : plan_.bottom_up()) {
       const Part& part = plan_.parts[index];
@@ -31,18 +33,18 @@ class Elimination {
   }
 
  private:
-  using Loops = std::vector<std::vector<Match>>;
   static constexpr size_t kBlock = 256;  // matches that are listed in full, for the inner loop
 
   int fixed(Open open) const {
     auto found = fixed_.find(open.signal);
     return found == fixed_.end() ? State::kAny : found->second;
   }
-  std::vector<State> states(Open open) const { return states_of(kind_of(open), fixed(open)); }
+  const std::vector<State>& states(Open open) const { return rules_.states[fixed(open)][kind_of(open)]; }
 
   // In a table the lowest signal varies fastest.
   Array<double> leaf(const Part& part) const {
     Array<double> table(plan_.budget);
+    table.reserve(4);
     if (part.border.size() == 1) {
       auto [p, q] = chances_.at(part.border[0].signal - 1);
       for (State variable : states(part.border[0])) table.push_back(variable.value ? p : q);
@@ -53,39 +55,44 @@ class Elimination {
     return table;
   }
 
-  Array<double> join(const Part& part, const Array<double>& left, const Array<double>& right) const {
-    Loops loops{{{0, 0, 0}}};
+  Array<double> join(const Part& part, const Array<double>& left, const Array<double>& right) {
+    matches_.assign(1, {0, 0, 0}), starts_.assign(1, 0);
     Match strides{1, 1, 1};
     Cursor in_whole(part.border);
     side_by_side(plan_.parts[part.left].border, plan_.parts[part.right].border, [&](Open a, Open b) {
       Open sides[] = {a, b, in_whole(a.signal)};
-      if (loops.back().size() >= kBlock) loops.push_back({{0, 0, 0}});
-      std::vector<Match> wider;
-      for (Match outer : matches(kind_of(a), kind_of(b), kind_of(sides[2]), fixed(a)))
-        for (Match inner : loops.back()) {
+      if (matches_.size() - starts_.back() >= kBlock) starts_.push_back(matches_.size()), matches_.push_back({0, 0, 0});
+      narrower_.assign(matches_.begin() + starts_.back(), matches_.end());
+      matches_.resize(starts_.back());
+      for (Match outer : rules_.matching[fixed(a)][kind_of(a)][kind_of(b)][kind_of(sides[2])])
+        for (Match inner : narrower_) {
           for (int k = 0; k < 3; ++k) inner[k] += outer[k] * strides[k];
-          wider.push_back(inner);
+          matches_.push_back(inner);
         }
-      loops.back() = std::move(wider);
       for (int k = 0; k < 3; ++k) strides[k] *= states(sides[k]).size();
     });
+    starts_.push_back(matches_.size());
     Array<double> whole(strides[2], 0.0, plan_.budget);
-    multiply(loops, loops.size() - 1, left.data(), right.data(), whole.data());
+    multiply(starts_.size() - 2, left.data(), right.data(), whole.data());
+    for (double& p : whole) p = std::min(p, 1.0);
     return whole;
   }
 
-  void multiply(const Loops& loops, size_t depth, const double* left, const double* right,
-                double* __restrict whole) const {
+  void multiply(size_t depth, const double* left, const double* right, double* __restrict whole) const {
     plan_.budget->poll();
+    const Match *match = matches_.data() + starts_[depth], *end = matches_.data() + starts_[depth + 1];
     if (depth == 0)
-      for (auto [l, r, w] : loops[0]) whole[w] += left[l] * right[r];
+      for (; match != end; ++match) whole[(*match)[2]] += left[(*match)[0]] * right[(*match)[1]];
     else
-      for (auto [l, r, w] : loops[depth]) multiply(loops, depth - 1, left + l, right + r, whole + w);
+      for (; match != end; ++match) multiply(depth - 1, left + (*match)[0], right + (*match)[1], whole + (*match)[2]);
   }
 
   const Plan& plan_;
   const Chances& chances_;
   std::map<uint32_t, int> fixed_;
+  const Rules& rules_ = Rules::all();
+  std::vector<Match> matches_, narrower_;  // of each of a join's nested loops, from the innermost
+  std::vector<size_t> starts_;
 };
 
 }  // namespace ftx

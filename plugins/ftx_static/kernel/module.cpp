@@ -11,6 +11,7 @@
 
 #include "batches.hpp"
 #include "builder.hpp"
+#include "conjunctions.hpp"
 #include "dominators.hpp"
 #include "elimination.hpp"
 #include "enclosure.hpp"
@@ -139,8 +140,9 @@ NB_MODULE(_kernel, m) {
     return Narrower(netlist).anneal(budget, std::move(order), tries, seed);
   }, unlocked);
 
+  m.def("of_and_gates", &of_and_gates, unlocked);
   nb::class_<Plan>(m, "Plan")
-      .def(nb::init<const BudgetPtr&, const Netlist&>(), unlocked)
+      .def(nb::init<const BudgetPtr&, const Netlist&, size_t>(), unlocked)
       .def("copy", [](const Plan& plan) { return plan; }, unlocked)
       .def("anneal", &Plan::anneal, unlocked)
       .def("slice", &Plan::slice, unlocked)

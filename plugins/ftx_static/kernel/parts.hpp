@@ -2,6 +2,7 @@
 // state of its open signals: those that have wires both inside it and outside.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <cstdint>
@@ -65,6 +66,31 @@ inline std::vector<Match> matches(Kind left, Kind right, Kind whole, int fixed =
     }
   return found;
 }
+
+// The answers of those two, for every argument.
+struct Rules {
+  std::vector<State> states[3][kKinds];  // by the value that is held fixed
+  std::vector<Match> matching[3][kKinds][kKinds][kKinds];
+  float log_matches[kKinds][kKinds] = {};
+
+  static const Rules& all() {
+    static const Rules& rules = *new Rules;  // never destroyed: a worker may outlive `main`
+    return rules;
+  }
+
+ private:
+  Rules() {
+    for (int fixed : {0, 1, State::kAny})
+      for (int a = 0; a < kKinds; ++a) {
+        states[fixed][a] = states_of(Kind(a), fixed);
+        for (int b = 0; b < kKinds; ++b)
+          for (int whole = 0; whole < kKinds; ++whole) {
+            auto& found = matching[fixed][a][b][whole] = matches(Kind(a), Kind(b), Kind(whole), fixed);
+            log_matches[a][b] = std::max(log_matches[a][b], std::log2(float(found.size())));
+          }
+      }
+  }
+};
 
 // Calls `visit` with what each border says of each signal that is in either.
 template <class Visit>

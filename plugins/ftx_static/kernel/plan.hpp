@@ -2,9 +2,9 @@
 // It is improved by annealing, with rotations as moves (Kalachev, Panteleev and Yung, 2021).
 #pragma once
 
-#include <map>
 #include <random>
 
+#include "buckets.hpp"
 #include "netlist.hpp"
 #include "parts.hpp"
 
@@ -22,59 +22,44 @@ struct Part {
 
 class Plan {
  public:
-  // Every gate is an AND of different signals. At first each signal is joined to the first gate
-  // that uses it.
-  Plan(const BudgetPtr& budget, const Netlist& netlist) : budget(budget), is_sliced_(netlist.root() + 1) {
-    for (int a = 0; a < kKinds; ++a)
-      for (int b = 0; b < kKinds; ++b)
-        for (int whole = 0; whole < kKinds; ++whole)
-          log_matches_[a][b] = std::max(log_matches_[a][b], std::log2(float(matches(Kind(a), Kind(b), Kind(whole)).size())));
-    const Signal variables = netlist.variables, top = netlist.root();
-    std::vector<std::array<size_t, 2>> all(top + 1, {1, 0});  // inputs and uses
+  // Every gate is an AND of different signals. Throws OutOfWork past `widest` open signals.
+  Plan(const BudgetPtr& budget, const Netlist& netlist, size_t widest) : budget(budget), is_sliced_(netlist.root() + 1) {
+    // A signal is two vertices, so that a gate's inputs can come in one by one.
+    auto inputs_of = [&](Signal signal) { return signal * 2 + (signal <= netlist.variables); };
+    auto uses_of = [](Signal signal) { return signal * 2 + 1; };
+    const Signal top = netlist.root();
+    std::vector<Count> all(top + 1, {1, 0});
     all[top][1] = 1;
-    for (Signal gate = variables + 1; gate <= top; ++gate) {
-      all[gate][0] = netlist.inputs(gate).size();
-      for (Wire wire : netlist.inputs(gate)) ++all.at(wire >> 1)[1];
+    std::vector<std::pair<uint32_t, uint32_t>> edges;
+    for (Signal gate = netlist.variables + 1; gate <= top; ++gate) {
+      all[gate][0] = uint32_t(netlist.inputs(gate).size());
+      edges.emplace_back(inputs_of(gate), uses_of(gate));
+      for (Wire wire : netlist.inputs(gate)) ++all.at(wire >> 1)[1], edges.emplace_back(uses_of(wire >> 1), inputs_of(gate));
     }
-    using Counts = std::map<uint32_t, std::array<size_t, 2>>;
+    Buckets graph(uses_of(top) + 1, edges);
+    std::vector<uint32_t> order = graph.eliminate(*budget, widest), turn(uses_of(top) + 1);
+    for (uint32_t i = 0; i < order.size(); ++i) turn[order[i]] = i;
+
+    std::vector<std::vector<uint32_t>> buckets(order.size() + 1);
     std::vector<Counts> counts;
-    size_t entries = 0;
-    auto add = [&](Part part, Counts inside) {
-      budget->poll();
-      for (auto i = inside.begin(); i != inside.end();) {
-        auto [inputs, uses] = i->second;
-        uint8_t outside = (inputs < all[i->first][0]) * kInputs | (uses < all[i->first][1]) * kUses;
-        if (outside) part.border.push_back({i->first, uint8_t(!!inputs * kInputs | !!uses * kUses), outside});
-        i = outside ? std::next(i) : inside.erase(i);
-      }
-      if ((entries += part.border.size()) > kMostEntries) throw OutOfWork{};
-      measure(part);
-      parts.push_back(std::move(part)), counts.push_back(std::move(inside));
-      return uint32_t(parts.size() - 1);
-    };
-    auto is_tree = [&](uint32_t i) { return parts[i].settled && parts[i].border.size() == 1; };
-    auto join = [&](uint32_t left, uint32_t right) {
-      Counts inside = std::move(counts[left]);
-      for (auto [signal, count] : std::exchange(counts[right], {}))
-        inside[signal][0] += count[0], inside[signal][1] += count[1];
-      uint32_t whole = add({left, right, false, parts[left].settled && parts[right].settled, {}}, std::move(inside));
-      parts[whole].settled = is_tree(whole);
-      return whole;
-    };
-    std::vector<uint32_t> unclaimed(top + 1);
-    for (uint32_t signal = 1; signal <= variables; ++signal) unclaimed[signal] = add({}, {{signal, {1, 0}}});
-    for (uint32_t gate = variables + 1; gate <= top; ++gate) {
-      std::vector<uint32_t> inputs;
-      for (Wire wire : netlist.inputs(gate)) {
-        uint32_t part = add({}, {{wire >> 1, {0, 1}}, {gate, {1, 0}}});
+    parts.reserve((netlist.variables + edges.size()) * 2);
+    for (Signal signal = 1; signal <= top; ++signal) {
+      if (signal <= netlist.variables) buckets[turn[uses_of(signal)]].push_back(add({}, {{signal, {1, 0}}}, all, counts));
+      for (Wire wire : netlist.inputs(signal)) {
+        uint32_t part = add({}, {{wire >> 1, {0, 1}}, {signal, {1, 0}}}, all, counts);
         parts[part].negated = wire & 1;
-        uint32_t below = std::exchange(unclaimed[wire >> 1], Part::kNone);
-        inputs.push_back(below == Part::kNone ? part : join(part, below));
+        buckets[std::min(turn[uses_of(wire >> 1)], turn[inputs_of(signal)])].push_back(part);
       }
-      std::stable_partition(inputs.begin(), inputs.end(), is_tree);
-      root = inputs.at(0);
-      for (size_t i = 1; i < inputs.size(); ++i) root = join(root, inputs[i]);
-      unclaimed[gate] = root;
+    }
+    for (size_t i = 0; i < order.size(); ++i) {
+      std::vector<uint32_t>& bucket = buckets[i];
+      if (bucket.empty()) continue;
+      std::sort(bucket.begin(), bucket.end(), [&](uint32_t a, uint32_t b) { return std::pair(parts[a].size, a) < std::pair(parts[b].size, b); });
+      root = bucket[0];
+      for (size_t k = 1; k < bucket.size(); ++k) root = join(root, bucket[k], all, counts);
+      uint32_t next = uint32_t(order.size());
+      for (uint32_t other : graph.neighbours(order[i])) next = std::min(next, turn[other]);
+      buckets[next].push_back(root);
     }
   }
 
@@ -148,6 +133,33 @@ class Plan {
   uint32_t root = 0;
 
  private:
+  using Count = std::array<uint32_t, 2>;  // of a signal's inputs and uses
+  using Counts = std::vector<std::pair<Signal, Count>>;
+
+  uint32_t add(Part part, Counts inside, const std::vector<Count>& all, std::vector<Counts>& counts) {
+    size_t open = 0;
+    part.border.reserve(inside.size());
+    for (auto [signal, count] : inside)
+      if (uint8_t outside = (count[0] < all[signal][0]) * kInputs | (count[1] < all[signal][1]) * kUses)
+        part.border.push_back({signal, uint8_t(!!count[0] * kInputs | !!count[1] * kUses), outside}), inside[open++] = {signal, count};
+    inside.resize(open);
+    measure(part);
+    parts.push_back(std::move(part)), counts.push_back(std::move(inside));
+    return uint32_t(parts.size() - 1);
+  }
+
+  uint32_t join(uint32_t left, uint32_t right, const std::vector<Count>& all, std::vector<Counts>& counts) {
+    Counts inside = std::move(counts[left]);
+    for (auto [signal, count] : std::exchange(counts[right], {})) {
+      auto at = std::lower_bound(inside.begin(), inside.end(), std::pair(signal, Count{}));
+      if (at == inside.end() || at->first != signal) inside.insert(at, {signal, count});
+      else at->second[0] += count[0], at->second[1] += count[1];
+    }
+    Part& whole = parts[add({left, right, false, true, {}}, std::move(inside), all, counts)];
+    whole.settled = parts[left].settled && parts[right].settled && whole.border.size() == 1;
+    return uint32_t(parts.size() - 1);
+  }
+
   Kind planned_kind(Open open) const {
     Kind kind = kind_of(open);
     if (!is_sliced_[open.signal]) return kind;
@@ -156,13 +168,13 @@ class Plan {
 
   float steps_of(const Border& left, const Border& right) const {
     float steps = 0;
-    side_by_side(left, right, [&](Open a, Open b) { steps += log_matches_[planned_kind(a)][planned_kind(b)]; });
+    side_by_side(left, right, [&](Open a, Open b) { steps += rules_.log_matches[planned_kind(a)][planned_kind(b)]; });
     return steps;
   }
 
   void measure(Part& part) const {
     part.size = 0;
-    for (Open open : part.border) part.size += log_matches_[planned_kind(open)][kAbsent];
+    for (Open open : part.border) part.size += rules_.log_matches[planned_kind(open)][kAbsent];
     part.steps = part.is_leaf() ? 0 : steps_of(parts[part.left].border, parts[part.right].border);
   }
 
@@ -189,10 +201,9 @@ class Plan {
     std::swap(lower, trial_);
   }
 
-  static constexpr size_t kMostEntries = 20'000'000;  // borders so wide are beyond mending
   std::vector<uint8_t> is_sliced_;
   Part trial_;
-  float log_matches_[kKinds][kKinds] = {};
+  const Rules& rules_ = Rules::all();
 };
 
 }  // namespace ftx

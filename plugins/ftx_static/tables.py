@@ -1,0 +1,78 @@
+"""Plans for variable elimination. Its cost depends on how tree-like a circuit is, where a BDD's
+depends on how line-like it is, and is known before the work starts."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+
+from ftx_static import _kernel, worker
+
+Pair = tuple[float, float]
+"""A probability and its complement."""
+
+TRY = 400  # multiplications that take as long as one try of a rotation
+_STEP = 60  # and as long as one step of a BDD
+_MOST_SIGNALS = 2_000_000
+_WIDEST = 200
+
+
+class Tables:
+    """A netlist's last gate, and a plan for its probability.
+
+    Raises `TimeoutError` if that would be far too large.
+    """
+
+    def __init__(
+        self,
+        budget: _kernel.Budget,
+        netlist: _kernel.Netlist,
+        most_signals: int = _MOST_SIGNALS,
+        widest: int = _WIDEST,
+    ) -> None:
+        ands, self._signals, self._negated = _kernel.of_and_gates(budget, netlist, most_signals)
+        self.plan = _kernel.Plan(budget, ands, widest)
+        self.wires = ands.wires
+
+    def probability(self, chances: Sequence[Pair], threads: int = 1) -> Pair:
+        """`chances` is by the netlist's variables."""
+        by_signal = [(0.0, 1.0), *chances]
+        run = partial(self.plan.run, [by_signal[signal] for signal in self._signals])
+        shares = worker.spread([run] * threads, self.plan.slices, 0)
+        true, false = (min(sum(side), 1.0) for side in zip(*shares, strict=True))
+        return (false, true) if self._negated else (true, false)
+
+
+class Rival:
+    """Runs beside the race for a BDD. It wins with a plan that costs no more than that has."""
+
+    _WIDEST = 32
+    _MOST_NUMBERS = 1 << 22
+    _HEAD_START = 50  # steps for each wire, which the race is taken to have spent
+
+    def __init__(self, budget: _kernel.Budget, netlist: _kernel.Netlist, passes: int) -> None:
+        self._budget, self._netlist, self._passes = budget, netlist, passes
+        self._tables: Tables | None = None
+        self._is_out = False
+        self._tries, self._rounds = 0, 2
+
+    def __call__(self, steps: int) -> Tables | None:
+        if self._tables is None and not self._is_out:
+            try:
+                most_signals = 10 * self._netlist.wires + 1000
+                self._tables = Tables(self._budget, self._netlist, most_signals, self._WIDEST)
+            except TimeoutError:
+                self._is_out = True
+        if self._tables is None:
+            return None
+        plan, spent = self._tables.plan, (steps + self._HEAD_START * self._netlist.wires) * _STEP
+        # Annealing takes at most half the race's time, and half of what it could still save.
+        while self._tries * TRY * 2 < min(spent, plan.multiplications * self._passes):
+            if (
+                more := self._rounds * self._tables.wires
+            ) * TRY > plan.multiplications * self._passes:
+                break
+            self._tries += plan.anneal(self._rounds, 0.15, 0.03, self._rounds) or more
+            self._rounds *= 2
+        fits = plan.multiplications * self._passes <= spent
+        return self._tables if fits and plan.schedule() <= self._MOST_NUMBERS else None
