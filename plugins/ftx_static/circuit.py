@@ -36,7 +36,8 @@ class Circuit:
     @cached_property
     def names(self) -> dict[int, str]:
         """By signal."""
-        return {signal: self._events[label] for signal, label in self.kernel.variables().items()}
+        signals, labels = self.kernel.variables()
+        return dict(zip(signals, map(self._events.__getitem__, labels), strict=True))
 
     @cached_property
     def gates(self) -> list[tuple[int, list[Wire]]]:
@@ -51,13 +52,16 @@ class Circuit:
         """After the enabled rules, until none has more to do."""
         kernel = self.kernel
         rules = [name for name in RULES if name in enabled]
+        idle: set[str] = set()  # the rules that found nothing in this very circuit
         # What is extracted can no longer be factored, so that rule waits for the others.
         for names in (rules[:-1], rules) if "extract" in rules else (rules,):
             for _ in range(_MOST_ROUNDS):
-                before = kernel
                 for name in names:
-                    kernel = RULES[name](kernel) or kernel
-                if kernel is before:
+                    if name not in idle and (rewritten := RULES[name](kernel)):
+                        kernel, idle = rewritten, set()
+                    else:
+                        idle.add(name)
+                if idle.issuperset(names):
                     break
         return Circuit(kernel, self._events)
 

@@ -26,9 +26,8 @@ class Joint:
         """The circuit's, and then one for each independent variable that decoupling makes."""
         self._circuit = circuit
         index = {name: i for i, law in enumerate(laws) for name in law.members}
-        self._law_of = {
-            n: index[name] for n, name in circuit.names.items() if name in index and n in reached
-        }
+        names = circuit.names.items() if laws else ()
+        self._law_of = {n: index[name] for n, name in names if name in index and n in reached}
         self._placed: list[list[str]] = [[] for _ in laws]
         self._steps: list[tuple[Wire, str, int, int]] = []
 
@@ -55,6 +54,8 @@ class Joint:
 
     def adjust(self, orders: Sequence[Order], variables: Sequence[Wire]) -> Sequence[Order]:
         """Between a law's members the BDD must remember a count, and such counts multiply."""
+        if not self._law_of:
+            return orders
         law_of = {
             i + 1: self._law_of[w >> 1] for i, w in enumerate(variables) if w >> 1 in self._law_of
         }

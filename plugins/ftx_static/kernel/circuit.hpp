@@ -3,7 +3,6 @@
 #pragma once
 
 #include <algorithm>
-#include <unordered_map>
 #include <utility>
 
 #include "table.hpp"
@@ -53,7 +52,7 @@ class Circuit {
   }
 
   Wire all_of(Wires wires) {
-    met_.resize(size() * 2), ++turn_;
+    if (++turn_; met_.size() < size() * 2) met_.resize(std::max(size(), gates.capacity()) * 2);
     size_t kept = 0;
     for (Wire wire : wires) {
       if (wire == kZero || met_.at(wire ^ 1) == turn_) return kZero;
@@ -109,6 +108,7 @@ class Circuit {
   std::vector<Signal> under(Wires roots) const {
     for (Wire& root : roots) root >>= 1;
     std::vector<Signal> found;
+    found.reserve(size());
     depth_first(
         size(), roots, [&](Signal at, size_t i) { return i < inputs(at).size() ? inputs(at)[i] >> 1 : kUnknown; },
         [&](Signal at) { if (at) found.push_back(at); });
@@ -116,39 +116,59 @@ class Circuit {
   }
 
   // A circuit with these outputs, and just what they depend on. Signals come after their inputs.
-  Circuit cone(const Wires& roots) const {
+  Circuit cone(const Wires& roots) const& { return cone_of(roots, [&](Signal at) { return inputs(at); }); }
+  Circuit cone(const Wires& roots) && { return cone_of(roots, [&](Signal at) { return std::move(gates[at].second); }); }
+
+ private:
+  template <class Take>
+  Circuit cone_of(const Wires& roots, Take take_inputs) const {
+    std::vector<Signal> signals = under(roots);
     Circuit fresh(share_);
+    fresh.gates.reserve(signals.size() + 1), fresh.labels.reserve(signals.size() + 1);
     Wires moved(size(), kZero);
     auto carry = [&](Wires wires) {
       for (Wire& wire : wires) wire = moved[wire >> 1] ^ (wire & 1);
       return wires;
     };
-    for (Signal signal : under(roots)) {
-      auto& [minimum, wires] = gates[signal];
-      moved[signal] = wires.empty()        ? fresh.variable(labels[signal])
-                      : minimum == kParity ? fresh.parity(carry(wires))
-                                           : fresh.at_least(minimum, carry(wires));
+    for (Signal signal : signals) {
+      int minimum = gates[signal].first;
+      moved[signal] = inputs(signal).empty() ? fresh.variable(labels[signal])
+                      : minimum == kParity   ? fresh.parity(carry(take_inputs(signal)))
+                                             : fresh.at_least(minimum, carry(take_inputs(signal)));
     }
     fresh.outputs = carry(roots);
     return fresh;
   }
 
- private:
   Wire find_or_add(int minimum, Wires wires) {
     if (share_) {
-      uint64_t hash = uint32_t(minimum);
-      for (Wire wire : wires) hash += mix(wire, wire);
+      if (known_.size() < size() * 2) rehash();
+      uint64_t sum = uint32_t(minimum);
+      for (Wire wire : wires) sum += mix(wire, wire);
+      uint32_t hash = uint32_t(sum >> 32 ^ sum);
       auto sorted = [](Wires some) { return std::sort(some.begin(), some.end()), some; };
-      for (auto [i, end] = known_.equal_range(hash); i != end; ++i)
-        if (gates[i->second].first == minimum && sorted(inputs(i->second)) == sorted(wires)) return i->second * 2;
-      known_.emplace(hash, Signal(size()));
+      size_t slot = hash & (known_.size() - 1);
+      for (; known_[slot].second; slot = (slot + 1) & (known_.size() - 1))
+        if (auto [theirs, gate] = known_[slot]; theirs == hash && gates[gate].first == minimum && sorted(inputs(gate)) == sorted(wires))
+          return gate * 2;
+      known_[slot] = {hash, Signal(size())};
     }
     gates.emplace_back(minimum, std::move(wires)), labels.push_back(0);
     return Wire(size() - 1) * 2;
   }
 
+  void rehash() {
+    size_t slots = 16;
+    while (slots < gates.capacity() * 2) slots *= 2;
+    for (auto entry : std::exchange(known_, decltype(known_)(slots))) {
+      size_t slot = entry.first & (slots - 1);
+      while (known_[slot].second) slot = (slot + 1) & (slots - 1);
+      if (entry.second) known_[slot] = entry;
+    }
+  }
+
   bool share_;
-  std::unordered_multimap<uint64_t, Signal> known_;
+  std::vector<std::pair<uint32_t, Signal>> known_;  // gates by hash, open addressed
   std::vector<uint32_t> met_;  // by wire: the last call of all_of that had it
   uint32_t turn_ = 0;
 };

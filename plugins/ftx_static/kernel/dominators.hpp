@@ -65,7 +65,7 @@ inline std::optional<Circuit> assume(const Circuit& circuit) {
     for (Wire wire : circuit.inputs(gate))
       if (assumed_by[wire] == gate) assumed_by[wire] = 0;
   });
-  return draft ? std::optional(draft->cone(circuit.outputs)) : std::nullopt;
+  return draft ? std::optional(std::move(*draft).cone(circuit.outputs)) : std::nullopt;
 }
 
 }  // namespace ftx

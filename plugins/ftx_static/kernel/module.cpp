@@ -2,7 +2,6 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
-#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
@@ -95,9 +94,11 @@ NB_MODULE(_kernel, m) {
       .def_ro("gates", &Circuit::gates)
       .def_ro("outputs", &Circuit::outputs)
       .def("variables", [](const Circuit& circuit) {
-        std::map<Signal, uint32_t> found;
+        std::pair<std::vector<Signal>, std::vector<uint32_t>> found;
         for (Signal signal : circuit.under(circuit.outputs))
-          if (circuit.inputs(signal).empty()) found[signal] = circuit.labels[signal];
+          if (circuit.inputs(signal).empty()) found.first.push_back(signal);
+        std::sort(found.first.begin(), found.first.end());
+        for (Signal signal : found.first) found.second.push_back(circuit.labels[signal]);
         return found;
       })
       .def("variable", &Circuit::variable)
@@ -106,7 +107,7 @@ NB_MODULE(_kernel, m) {
       .def("at_least", &Circuit::at_least)
       .def("parity", &Circuit::parity)
       .def("under", &Circuit::under)
-      .def("cone", &Circuit::cone, unlocked);
+      .def("cone", [](const Circuit& circuit, const Wires& roots) { return circuit.cone(roots); }, unlocked);
   m.def("flatten_gates", once<Circuit>(&Rewriter::flatten), unlocked);
   m.def("absorb", once<Circuit>(&Rewriter::absorb), unlocked);
   m.def("assume", &assume, unlocked);

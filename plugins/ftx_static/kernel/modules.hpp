@@ -56,7 +56,7 @@ class Dates {
       rest.insert(rest.begin(), draft->add_and(parts));
       draft->set_and(at, rest);
     }
-    return draft ? std::optional(draft->cone(circuit_.outputs)) : std::nullopt;
+    return draft ? std::optional(std::move(*draft).cone(circuit_.outputs)) : std::nullopt;
   }
 
  private:

@@ -45,9 +45,9 @@ class Rewriter {
 
   // Under an AND, a sibling is known to be true: a & (a | x) is a, and a & (~a | x) is a & x.
   Outcome absorb() {
+    Wires wires;
     for (Signal gate : ands_) {
-      mark(old_.inputs(gate));
-      Wires wires;
+      mark(old_.inputs(gate)), wires.clear();
       for (Wire wire : old_.inputs(gate)) {
         bool implied = false, shorter = false;
         // A large shared OR is not read again for each of its uses.
@@ -56,7 +56,7 @@ class Rewriter {
         if (implied) continue;
         wires.push_back(shorter && is_private_and(wire) ? draft().add_and(unmarked(parts(wire))) ^ 1 : wire);
       }
-      if (wires != old_.inputs(gate)) draft().set_and(gate, std::move(wires));
+      if (wires != old_.inputs(gate)) draft().set_and(gate, wires);
     }
     return outcome();
   }
@@ -70,8 +70,9 @@ class Rewriter {
       for (Wire wire : old_.inputs(gate))
         if (wire & 1 && is_private_and(wire))
           for (Wire part : parts(wire))
-            if (holders[part].push_back(wire); holders[part].size() == 2) met.push_back(part);
-      std::stable_sort(met.begin(), met.end(), [&](Wire a, Wire b) { return holders[a].size() > holders[b].size(); });
+            if (uses_[part >> 1] > 1 && (holders[part].push_back(wire), holders[part].size() == 2)) met.push_back(part);
+      if (met.size() > 1)
+        std::stable_sort(met.begin(), met.end(), [&](Wire a, Wire b) { return holders[a].size() > holders[b].size(); });
       auto untaken = [&](const Wires& wires) { return those(wires, [&](Wire wire) { return !taken[wire >> 1]; }); };
       for (Wire part : met) {
         Wires members = untaken(holders[part]), remainders;
@@ -121,8 +122,9 @@ class Rewriter {
     auto above = parents();
     std::vector<Common> found;
     std::vector<uint32_t> overlap(old_.size());
+    std::vector<Signal> others;
     for (Signal gate : ands_) {
-      std::vector<Signal> others;
+      others.clear();
       for (Wire wire : old_.inputs(gate))
         for (size_t i = 0; above[wire].size() <= kMostShared && i < above[wire].size(); ++i)
           if (Signal other = above[wire][i]; other != gate && !overlap[other]++) others.push_back(other);
@@ -165,7 +167,7 @@ class Rewriter {
     std::vector<std::vector<Signal>> above(old_.size() * 2);
     for (Signal gate : ands_)
       for (Wire wire : old_.inputs(gate))
-        if (uses_[wire >> 1] > 1) above[wire].push_back(gate);
+        if (uses_[wire >> 1] > 1) above[wire].reserve(uses_[wire >> 1]), above[wire].push_back(gate);
     return above;
   }
 
@@ -186,7 +188,7 @@ class Rewriter {
   Wires unmarked(const Wires& wires) const { return those(wires, [&](Wire wire) { return !is_marked(wire); }); }
 
   Circuit& draft() { return draft_ ? *draft_ : draft_.emplace(old_.draft()); }
-  Outcome outcome() const { return draft_ ? Outcome(draft_->cone(old_.outputs)) : std::nullopt; }
+  Outcome outcome() { return draft_ ? Outcome(std::move(*draft_).cone(old_.outputs)) : std::nullopt; }
 
   const Circuit& old_;
   std::optional<Circuit> draft_;
