@@ -241,3 +241,35 @@ def test_the_mttf_of_a_large_chain_that_rarely_fails():
         climbs.append((1 + down * 0.1 * climbs[-1]) / ((12 - down) * 1e-4))
     result = ftx.analyze(model, time=1, mttf=True, options=FULL)
     assert result.mttf == close(sum(climbs), 1e-9)
+
+
+@pytest.mark.parametrize(("scale", "shape", "shift"), [(10, 1, 5), (3, 0.5, 2), (1e-3, 2, 1e3)])
+def test_the_mttf_of_a_life_that_starts_late(scale, shape, shift):
+    result = ftx.analyze(tree("A", A=f"weibull({scale}, {shape}, {shift})"), time=1, mttf=True)
+    assert result.mttf == close(shift + scale * math.gamma(1 + 1 / shape), 1e-10)
+
+
+def test_a_chance_of_passing_on_that_fades_has_no_first_failure():
+    fading = "dependencies.d = { trigger = 'A', dependents = ['B'], probability = 'exp(-time)' }"
+    model = tree("B", fading, A=1, B=0)
+    assert ftx.analyze(model, time=3).probability == close(-math.expm1(-3) * math.exp(-3))
+    for asked in ({"measure": "first-failure"}, {"mttf": True}):
+        with pytest.raises(ftx.ModelError, match=r"dependency 'd'.* cannot vary with time"):
+            ftx.analyze(model, time=3, **asked)
+
+
+def test_the_state_graph_obeys_a_delete_term():
+    model = tree("A | B", A=1, B=2).replace(ftx.Substitution("s", ftx.all_of("A", "B"), False))
+    states = StateGraph(model, options=FULL)
+    holding = {failed for failed, top in zip(states.failed, states.top, strict=True) if top}
+    assert holding == {("A",), ("B",)}
+
+
+@pytest.mark.parametrize(
+    ("law", "most", "why"), [(1, 2, "more than 2 states"), ("weibull(2, 3, 0)", 50, "life of 'C'")]
+)
+def test_a_missing_state_graph_is_explained(law, most, why):
+    model = tree("pand(A, B) | C", A=1, B=2, C=law)
+    result = ftx.analyze(model, time=1, options={"markov.graph": most})[0]
+    assert result.tables is None
+    assert [why in warning.message for warning in result.warnings] == [True]

@@ -64,11 +64,20 @@ def test_the_command_takes_the_quick_way(cli, fixtures, explorations):
     assert len(explorations) == 1
 
 
-def test_a_point_that_breaks_a_symmetry_gets_a_structure_that_serves_the_rest(explorations):
+def test_points_with_a_symmetry_share_one_structure_and_the_rest_another(explorations):
     model = tree("pand(A & B, C)", "parameters.a = 1", A="exponential(a)", B=2, C=3)
     results, alone = swept(model, {"a": [2, 1, 3, 2, 4]})
     assert len(explorations) == 2
     assert_alike(results, alone)
+
+
+@pytest.mark.parametrize("reduce", [True, False])
+def test_no_digit_depends_on_the_points_before(reduce):
+    events = {"A": "exponential(a)", "B": 2, "C": 0.7, "D": 0.3, "E": 1.1, "F": 5, "G": 0.1}
+    model = tree("pand(atleast(4, A, B, C, D, E, F), G)", "parameters.a = 1", **events)
+    values, options = [1e-3, 2, 30, 0.7], {"markov.reduce": reduce}
+    forwards, backwards = (swept(model, {"a": v}, options)[0] for v in (values, values[::-1]))
+    assert forwards == backwards[::-1]
 
 
 @pytest.mark.parametrize("seed", range(40))

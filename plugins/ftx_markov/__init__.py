@@ -14,6 +14,12 @@ if TYPE_CHECKING:
 
 __all__ = ["StateGraph"]
 
+FEATURES = ftx.STATIC_FEATURES | ftx.DYNAMIC_FEATURES | {"ccf", "dependency"}
+STATIC_MEASURES = {  # only where the static solver can stand in
+    *("gates", "importance", "cut_sets", "prime_implicants", "approximations"),
+    *("frequency", "uncertainty"),
+}
+
 
 def __getattr__(name: str) -> Any:
     if name != "StateGraph":
@@ -45,23 +51,15 @@ def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
 
 
 def _without_order(model: ftx.Model, options: ftx.Options) -> ftx.Model:
-    def plain(formula: ftx.Formula, parts: list[Any]) -> ftx.Formula:
-        if formula.connective.startswith("por"):
-            return ftx.any_of(parts[0])
-        ordered = formula.connective.startswith(("pand", "spare"))
-        return ftx.all_of(*parts) if ordered else formula.with_arguments(parts)
+    from ftx_markov.plain_logic import without_order
 
-    gates = [
-        g.map_terms(lambda f: ftx.fold(f, lambda use: use, plain)) for g in model.gates.values()
-    ]
-    dynamic = [c for c in model.couplings() if c.feature in ftx.DYNAMIC_FEATURES]
-    return model.replace(*gates, tops=model.tops).without(*dynamic)
+    return without_order(model)
 
 
 def _state_graph(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
     if not (result.markov and request.options["markov.graph"]):
         return result
-    from ftx_markov.state_graph import with_state_graph
+    from ftx_markov.state_tables import with_state_graph
 
     return with_state_graph(model, request, result)
 
@@ -85,11 +83,8 @@ def ftx_solvers() -> list[ftx.Solver]:
             name="markov",
             description="exact, for dynamic trees with exponential lives",
             solve=_solve,
-            features=ftx.STATIC_FEATURES | ftx.DYNAMIC_FEATURES | {"ccf", "dependency"},
-            measures={
-                *("probability", "first_failure", "mttf", "gates", "importance"),
-                *("cut_sets", "prime_implicants", "approximations", "frequency", "uncertainty"),
-            },
+            features=FEATURES,
+            measures={"probability", "first_failure", "mttf", *STATIC_MEASURES},
             priority=50,
             declines=_declines,
             sweep=_sweep,

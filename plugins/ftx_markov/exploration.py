@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import product
 from typing import NamedTuple
 
@@ -18,16 +18,21 @@ from ftx_markov.rivalry import rivals
 from ftx_markov.skeleton import skeleton_of
 from ftx_markov.symmetry import Graph, Symmetries
 
+NO_HORIZON = 1e100
 _DOWN, _FAILED = 1, 2
-_MOST_KEPT = 20_000_000  # transitions, of the structures that wait for other numbers
 
 
 class Settings(NamedTuple):
     reduce: bool
     most_states: int
     stop_at_output: bool
-    horizon: float  # the time by which to judge which states are likely
-    most_bytes: int = 2 << 30
+    horizon: float  # the time by which to judge which states are likely; with 0, none is
+    most_bytes: int
+
+    @staticmethod
+    def of(options: ftx.Options, stop_at_output: bool, horizon: float = NO_HORIZON) -> Settings:
+        reduce, states, memory = (options[f"markov.{k}"] for k in ("reduce", "states", "memory"))
+        return Settings(reduce, states, stop_at_output, horizon, memory)
 
 
 class Explored(NamedTuple):
@@ -38,59 +43,44 @@ class Explored(NamedTuple):
     order: str
 
 
-def explore(network: Network, settings: Settings) -> Explored:
-    return Explorations().explore(network, settings)
-
-
-class Explorations:
-    """Keeps each complete structure, for networks that differ only in their numbers. It serves
-    those that have their zeros in the same places and break none of its symmetries."""
-
-    def __init__(self) -> None:
-        self._kept: dict[Hashable, list[_Structure]] = {}
-        self._size = 0
-
-    def explore(self, network: Network, settings: Settings) -> Explored:
-        structure, numbers = self._structure(network, settings, try_all_orders=False)
-        chain = structure.chain(network, numbers)
-        order = "yes" if structure.raced else "no"
-        if structure.had_choice and not structure.raced:
-            order = self._order(network, settings) if structure.complete else "unknown"
-        lumps = settings.reduce and structure.complete
-        block = lumping(chain, only_if_it_pays=True) if lumps else numpy.arange(chain.size)
-        chain, first = chain.merged(block)
-        return Explored(chain, structure.holds[first], order)
-
-    def _order(self, network: Network, settings: Settings) -> str:
-        """It does not matter if every other order leads to states equivalent to the declared."""
-        structure, numbers = self._structure(network, settings._replace(reduce=True), True)
-        if not structure.complete or structure.gave_up_on_orders:
-            return "unknown"
-        rows, states, products = structure.doubts
-        if not len(rows):
-            return "no"
-        weights = structure.values(numbers)[products] * (rows % 2 * 2 - 1)
-        _, _, left = summed(rows // 2, lumping(structure.chain(network, numbers))[states], weights)
-        return "yes" if (abs(left) > 1e-14).any() else "no"
-
-    def _structure(
-        self, network: Network, settings: Settings, try_all_orders: bool
-    ) -> tuple[_Structure, Sequence[float]]:
-        skeleton, numbers = skeleton_of(network)
-        key = (skeleton, tuple(number == 0 for number in numbers), settings, try_all_orders)
-        for structure in self._kept.get(key, ()):
-            if structure.symmetries.hold_in(network):
-                return structure, numbers
+def structure_of(
+    network: Network, settings: Settings, try_all_orders: bool, symmetries: Symmetries | None = None
+) -> Structure:
+    if symmetries is None:
         symmetries = Graph(network).symmetries() if settings.reduce else Symmetries()
-        structure = _Structure(network, settings, symmetries, try_all_orders)
-        if structure.raced and symmetries.families:  # then the gates are not alike: the first wins
-            structure = _Structure(network, settings, Symmetries(), try_all_orders)
-        if structure.complete:  # otherwise the numbers chose which states it has
-            if self._size > min(_MOST_KEPT, settings.most_bytes // 200):
-                self._kept, self._size = {}, 0
-            self._kept.setdefault(key, []).append(structure)
-            self._size += structure.size
-        return structure, numbers
+    structure = Structure(network, settings, symmetries, try_all_orders)
+    if structure.raced and symmetries.families:  # then the gates are not alike: the first wins
+        return Structure(network, settings, Symmetries(), try_all_orders)
+    return structure
+
+
+Structuring = Callable[[Network, Settings, bool], "Structure"]
+
+
+def explore(network: Network, settings: Settings, find: Structuring = structure_of) -> Explored:
+    structure, (_, numbers) = find(network, settings, False), skeleton_of(network)
+    chain = structure.chain(network, numbers)
+    order = "yes" if structure.raced else "no"
+    if structure.had_choice and not structure.raced:
+        order = "unknown"
+        if structure.complete:
+            order = _order(find(network, settings._replace(reduce=True), True), network, numbers)
+    lumps = settings.reduce and structure.complete
+    block = lumping(chain, only_if_it_pays=True) if lumps else numpy.arange(chain.size)
+    chain, first = chain.merged(block)
+    return Explored(chain, structure.holds[first], order)
+
+
+def _order(structure: Structure, network: Network, numbers: Sequence[float]) -> str:
+    """It does not matter if every other order leads to states equivalent to the declared."""
+    if not structure.complete or structure.gave_up_on_orders:
+        return "unknown"
+    rows, states, products = structure.doubts
+    if not len(rows):
+        return "no"
+    weights = structure.values(numbers)[products] * (rows % 2 * 2 - 1)
+    _, _, left = summed(rows // 2, lumping(structure.chain(network, numbers))[states], weights)
+    return "yes" if (abs(left) > 1e-14).any() else "no"
 
 
 def _starts(network: Network) -> list[list[tuple[float, list[int]]]]:
@@ -133,7 +123,7 @@ def _run(
     try:
         for row, choice in enumerate(product(*starts)):
             failed = [i for _, struck in choice for i in struck]
-            explorer.start(row, failed, math.prod(p for p, _ in choice))
+            explorer.start(row, failed, math.prod(p for p, _ in choice) if horizon else 0.0)
         explorer.run(min(most_states, 1 << 31))
     except MemoryError:
         raise ftx.LimitError(
@@ -148,14 +138,13 @@ def _entries(found: bytes) -> list[Integers]:
     return [column.astype(numpy.int64) for column in triples.T]
 
 
-class _Structure:
+class Structure:
     """A chain whose rates are products of a network's numbers."""
 
     def __init__(
         self, network: Network, settings: Settings, symmetries: Symmetries, try_all_orders: bool
     ) -> None:
         explorer = _run(network, settings, symmetries, try_all_orders)
-        self.symmetries = symmetries
         self.raced, self.had_choice = explorer.raced, explorer.had_choice
         self.gave_up_on_orders = explorer.gave_up_on_orders
         cells = numpy.frombuffer(explorer.states(), numpy.uint16).reshape(-1, len(network.nodes))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 import numpy
 
@@ -11,18 +11,29 @@ import ftx
 from ftx_markov.chain import Floats
 
 _FINEST = 1 / 1024
+_SETTLED = 32  # in log time: by then, what is left of a finite span is under 1e-13 of it
 
 
-def area(survival: Callable[[Floats], Floats], scale: float) -> float:
+def area(survival: Callable[[Floats], Floats], scale: float, kinks: Iterable[float]) -> float:
     """The trapezoidal rule in log time, which converges geometrically on a sum of exponentials and
-    needs few points however far apart the rates are. `scale` is a time to start looking from."""
+    needs few points however far apart the rates are. `scale` is a time to start looking from.
+
+    The curve need not be smooth at `kinks`, since the points crowd towards each from both sides.
+    """
     at_start, at_end = survival(numpy.array([0.0, math.inf]))
     if at_end > 0 or at_start == 0:
         return math.inf if at_end > 0 else 0.0
 
+    starts = numpy.array(sorted({0.0, *kinks}))[:, None]
+    spans = numpy.diff(starts, axis=0)
+
     def terms(places: Floats) -> Floats:
-        times = scale * numpy.exp(places)
-        return times * survival(times)
+        done, left = (numpy.exp(-numpy.logaddexp(0, s * (places + _SETTLED))) for s in (-1, 1))
+        onward = scale * numpy.exp(places)
+        times = starts + numpy.vstack([spans * done, onward])
+        speeds = numpy.vstack([spans * done * left, onward])
+        found: Floats = (speeds * survival(times.ravel()).reshape(times.shape)).sum(axis=0)
+        return found
 
     step, places = 0.5, numpy.linspace(-30, 4, 69)
     values = terms(places)

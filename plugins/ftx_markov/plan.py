@@ -2,18 +2,10 @@
 
 from __future__ import annotations
 
-import ftx
-from ftx_markov import partition
+import math
 
-_STATIC_MEASURES = {
-    "gates",
-    "importance",
-    "cut_sets",
-    "prime_implicants",
-    "approximations",
-    "frequency",
-    "uncertainty",
-}
+import ftx
+from ftx_markov import STATIC_MEASURES, partition
 
 
 class Plan:
@@ -29,9 +21,11 @@ class Plan:
         self._static = not any(c.feature in ftx.DYNAMIC_FEATURES for c in couplings) and not any(
             isinstance(event, ftx.Gate) and partition.is_dynamic(event.formula) for event in events
         )
-        self._lasting = target not in self.dynamics.reversible and not any(
-            isinstance(c, ftx.Dependency) and c.trigger.name in self.dynamics.reversible
+        timeless, reversible = ftx.Evaluator(model, math.nan), self.dynamics.reversible
+        self._lasting = target not in reversible and not any(
+            c.trigger.name in reversible or math.isnan(timeless.value(c.probability))
             for c in couplings
+            if isinstance(c, ftx.Dependency)
         )
 
     def splits(self, first_failure: bool) -> bool:
@@ -42,7 +36,7 @@ class Plan:
         return self._static and self.splits(first_failure)
 
     def parts(self, first_failure: bool) -> list[partition.Part]:
-        if not (self._static and self.splits(first_failure)):
+        if not self.static_answers(first_failure):
             self._as_written.check()
         if self._exclusive:
             raise ftx.FtxError("the exclusive reading of CCF sub-events has no meaning over time")
@@ -52,9 +46,8 @@ class Plan:
 
     def objection(self, request: ftx.Request) -> str | None:
         first_failure = request.measure == "first-failure"
-        if (wanted := request.measures & _STATIC_MEASURES) and not self.static_answers(
-            first_failure
-        ):
+        wanted = request.measures & STATIC_MEASURES
+        if wanted and not self.static_answers(first_failure):
             return f"a Markov chain gives no {', '.join(sorted(wanted)).replace('_', ' ')}"
         if request.frequency and "negation" in self.dynamics.model.features:
             return "it has no frequency under negation"

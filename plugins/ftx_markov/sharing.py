@@ -7,7 +7,7 @@ from collections.abc import Hashable, Sequence
 import numpy
 
 from ftx_markov.chain import Floats
-from ftx_markov.exploration import Explorations, Explored, Settings
+from ftx_markov.exploration import Explored, Settings, Structuring, explore, structure_of
 from ftx_markov.network import Network
 from ftx_markov.skeleton import skeleton_of
 from ftx_markov.symmetry import Graph
@@ -32,8 +32,8 @@ class Solved:
 
 
 class Chains:
-    def __init__(self) -> None:
-        self._explorations = Explorations()
+    def __init__(self, find: Structuring = structure_of) -> None:
+        self._find = find
         self._solved: dict[Hashable, Solved] = {}
         self._earlier: dict[Hashable, Solved] = {}
 
@@ -51,7 +51,7 @@ class Chains:
         key = (*skeleton_of(network), settings)
         if key not in self._solved:
             self._solved[key] = self._earlier.get(key) or Solved(
-                self._explorations.explore(network, settings), len(network.outputs)
+                explore(network, settings, self._find), len(network.outputs)
             )
         return self._solved[key]
 

@@ -9,12 +9,13 @@ import numpy
 
 import ftx
 from ftx_markov.combination import Combination
-from ftx_markov.exploration import Settings
+from ftx_markov.exploration import NO_HORIZON, Settings
 from ftx_markov.long_run import mean_time
 from ftx_markov.mttf import area
 from ftx_markov.network import Network
 from ftx_markov.partition import whole
 from ftx_markov.plan import Plan
+from ftx_markov.reuse import Structures
 from ftx_markov.sharing import Chains
 
 _SMALL_CHAIN = 20_000
@@ -38,7 +39,7 @@ def sweep(
     model: ftx.Model, request: ftx.Request, variants: ftx.Variants
 ) -> Iterator[list[ftx.Result] | None]:
     for target in request.targets:
-        chains, results = Chains(), []
+        chains, results = Chains(Structures().of), []
         for point in range(len(variants)):
             plan = Plan(variants.at(model, point), target, request.options)
             if plan.objection(request):
@@ -48,28 +49,25 @@ def sweep(
         yield results if len(results) == len(variants) else None
 
 
-def settings_for(plan: Plan, request: ftx.Request, first_failure: bool) -> Settings:
-    stop = first_failure and not plan.splits(first_failure)
-    horizon = max((time for time in request.times if 0 < time < math.inf), default=1e100)
-    states, memory = (request.options[f"markov.{key}"] for key in ("states", "memory"))
-    return Settings(plan.reduce, states, stop, horizon, memory)
-
-
 class _Target:
     def __init__(self, plan: Plan, request: ftx.Request, chains: Chains) -> None:
         self._plan, self._request, self._chains = plan, request, chains
         self._combinations: dict[bool, Combination] = {}
 
+    def _settings(self, stop_at_output: bool) -> Settings:
+        times, options = self._request.times, self._request.options
+        horizon = max((time for time in times if 0 < time < math.inf), default=NO_HORIZON)
+        return Settings.of(options, stop_at_output, horizon)
+
     def _combination(self, first_failure: bool) -> Combination:
         plan = self._plan
         first_failure &= not plan.splits(True)  # otherwise the two measures are one
         if first_failure not in self._combinations:
-            settings = settings_for(plan, self._request, first_failure)
             self._combinations[first_failure] = Combination(
                 plan.dynamics,
                 plan.target,
                 plan.parts(first_failure),
-                settings,
+                self._settings(first_failure),
                 self._request.options,
                 self._chains,
             )
@@ -101,7 +99,7 @@ class _Target:
                 "CCF factors share out the total's rate; a common cause also fails dormant members"
             )
         warnings = list(result.warnings)
-        if not result.exact:
+        if not all(combination.exact for combination in self._combinations.values()):
             conventions["bounds"] = "guaranteed; the values shown are their pessimistic ends"
             message = f"{plan.target!r} has more states than the budget, so it is only bounded"
             advice = "raise --option markov.states, and markov.memory with it"
@@ -122,8 +120,9 @@ class _Target:
         if order != "yes" or combination.is_one_chain or not markovian:
             return order
         network = Network(dynamics, *whole(dynamics, self._plan.target))
+        small = Settings.of(self._request.options, False)._replace(most_states=_SMALL_CHAIN)
         try:
-            [found] = self._chains.solved([network], Settings(True, _SMALL_CHAIN, False, 1e100))
+            [found] = self._chains.solved([network], small)
         except ftx.LimitError:
             return order
         return order if found.chain.unexplored.any() or found.order != "no" else "no"
@@ -158,9 +157,12 @@ class _Target:
             failed = chain.outcome == 1
             low = mean_time(chain, failed | chain.unexplored)
             return low, low if combination.exact else math.inf
-        rates = [life.rate for life in self._plan.dynamics.lifetimes.values()]
-        scale = 1 / sum(rates) if any(rates) else 1.0
-        low = area(lambda times: combination.at(times)[1][1], scale)
-        return low, low if combination.exact else area(
-            lambda times: combination.at(times)[0][1], scale
-        )
+        lives = self._plan.dynamics.lifetimes.values()
+        scale = 1 / (sum(life.rate for life in lives) or 1)
+        kinks = [life.parameters[2] for life in lives if life.law == "weibull"]
+
+        def mean(side: int) -> float:
+            return area(lambda times: combination.at(times)[side][1], scale, kinks)
+
+        low = mean(1)
+        return low, low if combination.exact else mean(0)

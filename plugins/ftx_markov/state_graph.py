@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy
 
 import ftx
+from ftx_markov import FEATURES
 from ftx_markov.exploration import Settings, explore
 from ftx_markov.network import Network
 from ftx_markov.partition import whole
@@ -15,8 +16,6 @@ from ftx_markov.plan import Plan
 
 if TYPE_CHECKING:
     import networkx
-
-_MOST_MERGED = 50  # how many times larger a chain may be before its states are lumped
 
 
 class StateGraph:
@@ -35,24 +34,20 @@ class StateGraph:
             raise ftx.FtxError(f"the model has {len(model.tops)} tops; name one")
         parsed = ftx.plugins().parse_options(options)
         first_failure = ftx.parse_choice("state", "first-failure")(measure) == "first-failure"
-        target = model.event(top or model.tops[0]).name
-        model, _ = ftx.lower(
-            model.replace(tops=[target]), set(ftx.FEATURES) - {"exclusive"}, parsed
-        )
+        top = model.event(top or model.tops[0]).name
+        model, _ = ftx.lower(model.subtree([top]), FEATURES, parsed)
+        [target] = model.tops
         plan = Plan(model, target, {**parsed, "markov.reduce": False})
         request = ftx.Request(targets=(target,), times=(0.0,), measure=measure, options=parsed)
-        if (
-            reason := "it has availability gates"
-            if model.features & ftx.RAM_FEATURES
-            else plan.objection(request)
-        ):
-            raise ftx.FtxError(f"{target!r} has no Markov chain: {reason}")
+        lacking = [ftx.FEATURES[feature] for feature in sorted(model.features - FEATURES)]
+        if reason := f"it has {' and '.join(lacking)}" if lacking else plan.objection(request):
+            raise ftx.FtxError(f"{top!r} has no Markov chain: {reason}")
         network = Network(plan.dynamics, *whole(plan.dynamics, target))
-        settings = Settings(parsed["markov.reduce"], parsed["markov.states"], first_failure, 1e100)
-        self._chain, holds, _ = explore(network, settings)
+        self._chain, holds, _ = explore(network, Settings.of(parsed, first_failure))
         if self._chain.unexplored.any():
-            raise ftx.LimitError(f"{target!r} has more states than markov.states allows; raise it")
-        self._merged = settings.reduce
+            raise ftx.LimitError(
+                f"{top!r} has more states than markov.states and markov.memory allow; raise them"
+            )
         names = sorted(plan.dynamics.lifetimes)
         columns = holds[:, [network.node_of[name] for name in names]]
         self.failed = [tuple(names[i] for i in numpy.flatnonzero(row)) for row in columns]
@@ -83,17 +78,6 @@ class StateGraph:
         graph.add_weighted_edges_from(self._transitions(), weight="rate")
         return graph
 
-    def _tables(self) -> dict[str, ftx.Table]:
-        title = "States, merged" if self._merged else "States"
-        states = [
-            (state, ", ".join(failed), "yes" if self.top[state] else "no", self.initial[state])
-            for state, failed in enumerate(self.failed)
-        ]
-        return {
-            "states": ftx.Table(title, ("state", "failed", "top", "initial"), states),
-            "transitions": ftx.Table("Transitions", ("from", "to", "rate"), self._transitions()),
-        }
-
     def to_dot(self) -> str:
         """For Graphviz. States in which the top holds are shaded, and initial ones are bold."""
         lines = ["digraph states {", "  rankdir=LR;", "  node [shape=box, style=rounded];"]
@@ -106,20 +90,3 @@ class StateGraph:
             lines.append(f'  {state} [label="{state}: {label}", style="{style}"];')
         lines += [f'  {a} -> {b} [label="{rate:.6g}"];' for a, b, rate in self._transitions()]
         return "\n".join([*lines, "}", ""])
-
-
-def with_state_graph(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
-    """Every state as it is, if there are no more than `markov.graph`; or else the merged ones."""
-    most, defaults = request.options["markov.graph"], ftx.plugins().parse_options()
-    own = {name: value for name, value in request.options.items() if value != defaults[name]}
-    for reduce, budget in ((False, most + 1), (True, most * _MOST_MERGED)):
-        options = {**own, "markov.reduce": reduce, "markov.states": max(2, budget)}
-        try:
-            graph = StateGraph(model, result.target, measure=request.measure, options=options)
-        except ftx.PluginError:
-            raise
-        except ftx.FtxError:  # it has too many states, or no one chain
-            continue
-        if len(graph.failed) <= most:
-            return result.replace(tables={**(result.tables or {}), **graph._tables()})
-    return result

@@ -36,31 +36,51 @@ def _labels(network: Network) -> list[tuple[Hashable, ...]]:
     ]
 
 
+def likeness(network: Network) -> tuple[tuple[int], ...]:
+    """Labels that say only which nodes and causes are alike."""
+    ranks: dict[Hashable, int] = {}
+    return tuple((ranks.setdefault(label, len(ranks)),) for label in _labels(network))
+
+
 class Symmetries(NamedTuple):
     """Each family is a list of interchangeable blocks of nodes and causes, numbered in that order.
     No exchange changes the colour of a node."""
 
-    families: Sequence[Blocks] = ()
+    families: Sequence[Sequence[Sequence[int]]] = ()
     colours: Sequence[int] = ()
 
-    def hold_in(self, network: Network) -> bool:
-        """For a network that differs from theirs in its numbers alone."""
-        labels = _labels(network) if self.families else []
-        return all(
-            labels[a] == labels[b]
-            for first, *others in self.families
-            for block in others
-            for a, b in zip(first, block, strict=True)
-        )
+    def without_labels(self) -> Symmetries:
+        """The same, with colours and an order that follow from the exchanges alone."""
+        images: dict[int, list[int]] = {}
+        for blocks in self.families:
+            for first, *others in zip(*blocks, strict=True):
+                images.setdefault(first, []).extend(others)
+                for other in others:
+                    images.setdefault(other, []).append(first)
+        orbit: dict[int, int] = {}
+        for vertex in sorted(images):
+            if vertex not in orbit:
+                orbit |= dict.fromkeys(ftx.children_first([vertex], images.__getitem__), vertex)
+
+        def in_order(blocks: Sequence[Sequence[int]]) -> tuple[tuple[int, ...], ...]:
+            columns = sorted(zip(*blocks, strict=True), key=lambda c: (orbit[c[0]], c))
+            return tuple(zip(*columns, strict=True))
+
+        colours = (_mixed(hash((orbit.get(n, n),))) for n in range(len(self.colours)))
+        return Symmetries(tuple(map(in_order, self.families)), tuple(colours))
+
+
+def _mixed(colour: int) -> int:
+    return colour * _MIXER % 2**64 | 1
 
 
 class Graph:
     """All that decides a network's chain, but for which of two gates wins a spare that they want at
     one instant. The vertices are the nodes, the causes, and then the other links."""
 
-    def __init__(self, network: Network) -> None:
+    def __init__(self, network: Network, labels: Sequence[Hashable] = ()) -> None:
         self._network = network
-        self._labels = _labels(network)
+        self._labels = list(labels or _labels(network))
         self._numbered = len(self._labels)
         self._edges: list[list[tuple[int, int]]] = [[] for _ in self._labels]
         self._work = 0
@@ -149,7 +169,7 @@ class Graph:
                             places.setdefault(vertex, set()).add((place, len(families)))
                     families += [blocks] if blocks else []
         families.sort(key=lambda blocks: len(blocks[0]))
-        colours = [self._colours[n] * _MIXER % 2**64 | 1 for n in range(len(self._network.nodes))]
+        colours = [_mixed(self._colours[n]) for n in range(len(self._network.nodes))]
         return Symmetries(families, colours)
 
     def _family(self, first: int, others: list[int]) -> tuple[Blocks, list[int]]:

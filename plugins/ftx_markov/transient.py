@@ -104,7 +104,8 @@ class Transient:
             while len(self._steps) <= needed:
                 self._vector = self._jump(self._vector, needed)
                 self._steps.append(self._project(self._vector))
-            steps, jumps = numpy.array(self._steps), numpy.arange(len(self._steps))
+            # No more than are needed, or earlier calls would change the last digit.
+            steps, jumps = numpy.array(self._steps[: needed + 1]), numpy.arange(needed + 1)
             found = numpy.array([_poisson(mean, jumps) @ steps for mean in means]).T
             # What is left out must be small beside the least likely class, even one not yet
             # reached.
@@ -117,7 +118,7 @@ class Transient:
         """One of `count` jumps. scipy is quicker at it, but slow to import."""
         chain, after = self._chain, self._staying * vector
         if self._arrivals is None and count * len(chain.rates) > _WORTH_SCIPY:
-            self._arrivals = (chain.sparse() / self._fastest).T.tocsr()
+            self._arrivals = chain._replace(rates=chain.rates / self._fastest).sparse().T.tocsr()
         if self._arrivals is None:
             flows = chain.rates / self._fastest * vector[chain.sources]
             after += numpy.bincount(chain.targets, flows, chain.size)

@@ -39,6 +39,8 @@ def with_averages(model: ftx.Model, request: ftx.Request, result: ftx.Result) ->
                 options=request.options,
             )
             [found] = ftx.solve(part, asked, solver)
+            if result.exact and not found.exact:
+                raise ftx.FtxError(f"the {field} of {target!r} over time is only approximate")
             return numpy.array([getattr(point, field) or 0.0 for point in found.curve or ()])
 
         return at
@@ -58,9 +60,9 @@ def with_averages(model: ftx.Model, request: ftx.Request, result: ftx.Result) ->
             pfh: float | None = _mean(curve("frequency"), breaks)[0]
             why = "" if pfh else "none of its events has a failure rate"
         except ftx.FtxError as error:
-            why = (
-                "; ".join(fault.message for fault in error.errors if "static" in fault.message)
-                or error.errors[0].message
+            reasons = [fault.message for fault in error.errors]  # of each solver, if none fits
+            why = next(
+                (r for r in reasons if r.startswith(f"solver {result.solver!r}")), reasons[0]
             )
         if why:
             pfh = None
