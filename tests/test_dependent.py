@@ -51,7 +51,7 @@ def test_the_paper(cli, fixtures, name, flags, column):
     [result] = cli("analyze", path, "--json", *flags).json["results"]
     assert (result["target"], 1 - result["probability"]) == ("system", close(column[2], 1e-12))
     study = cli("redundancy", path, "--event", "unit_2", "--up-to", 5, "--json", *flags).json
-    assert [1 - count["results"][0]["probability"] for count in study["counts"]] == pytest.approx(
+    assert [1 - point["results"][0]["probability"] for point in study["points"]] == pytest.approx(
         column
     )
     assert study["best"] == 3
@@ -74,8 +74,8 @@ def test_redundancy_from_a_single_unit(cli, tmp_path, trigger, column):
 
 def test_redundancy_in_a_ccf_group(cli, fixtures):
     flags = ["--event", "A1", "--up-to", 3, "--json"]
-    counts = cli("redundancy", fixtures / "ccf_beta.toml", *flags).json["counts"]
-    assert counts[2]["results"][0]["probability"] == close(0.173325746827)
+    points = cli("redundancy", fixtures / "ccf_beta.toml", *flags).json["points"]
+    assert points[2]["results"][0]["probability"] == close(0.173325746827)
     assert (
         "only a beta factor"
         in cli("redundancy", fixtures / "ccf_mgl.toml", *flags, status=2).stderr
@@ -166,3 +166,20 @@ def test_copies_with_dependencies_of_their_own_are_counted(tmp_path):
         assert ftx.analyze(with_copies(model, "a", count)).probability == pytest.approx(
             0.1 * 0.6**count + 0.9 * 0.2**count
         )
+
+
+def test_copies_stand_in_parallel_under_a_gate_that_is_no_chosen_top():
+    unit = BasicEvent("unit", 0.1)
+    model = Model(Gate("chosen", ~unit), Gate("other", unit | BasicEvent("b", 0)), tops=["chosen"])
+    assert ftx.analyze(with_copies(model, "unit", 2), top="other").probability == close(0.01)
+
+
+def test_units_of_another_dormancy_are_no_copies_and_a_spare_needs_a_gate():
+    hot, cold, main = (
+        BasicEvent(name, ftx.exponential(1), dormancy=dormancy)
+        for name, dormancy in (("hot", 1), ("cold", 0), ("main", 1))
+    )
+    model = Model(Gate("top", ftx.Formula("spare", [main, Gate("bank", hot & cold)])))
+    assert existing_copies(model, "hot") == ["hot"]
+    with pytest.raises(ftx.FtxError, match="gate 'top' uses the event itself"):
+        with_copies(model, "main", 2)

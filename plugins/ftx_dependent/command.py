@@ -66,10 +66,10 @@ def command(
         with cli.shown_warnings():
             sweep.save(output, options=question["options"])
     if as_json:
-        counts = [
-            {"count": n, "results": a.to_dict()["results"]} for n, a in enumerate(analyses, 1)
+        points = [
+            {"copies": n, "results": a.to_dict()["results"]} for n, a in enumerate(analyses, 1)
         ]
-        facts = {"event": event, "replaces": replaced, "best": best, "counts": counts}
+        facts = {"event": event, "replaced": replaced, "best": best, "points": points}
         cli.print_json({"schema": 1, "warnings": list(map(str, warnings)), **facts})
         return
     headings = [
@@ -78,11 +78,7 @@ def command(
         for i, r in enumerate(analyses[0])
     ]
     rows = [
-        [
-            n,
-            *(_shown(r, reliability) for r in a),
-            "best" * (n == best),
-        ]
+        [n, *(_shown(r, reliability) for r in a), "best" * (n == best)]
         for n, a in enumerate(analyses, 1)
     ]
     title = f"Parallel copies in place of {', '.join(replaced)}"

@@ -3,19 +3,29 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from typing import Any, NamedTuple
 
 import ftx
 
 
-def _role(model: ftx.Model, name: str) -> Any:
+class _Role(NamedTuple):
     """Everything about an event but its name."""
+
+    data: tuple[Any, ...]
+    users: list[str]
+    places: list[tuple[int, bool]]  # each formula that it is in, and whether that is an AND or OR
+    causes: list[Any]
+    effects: Counter[Any]
+    group: ftx.Coupling | None
+
+
+def _role(model: ftx.Model, name: str) -> _Role:
     event = model.basic_events[name]
+    users = [gate for gate in model.gates if name in model.inputs(gate)]
     places = [
         (id(term), term.connective in ("and", "or"))
-        for gate in model.gates.values()
-        if name in model.inputs(gate.name)
-        for term in ftx.subterms(gate.formula)
+        for gate in users
+        for term in ftx.subterms(model.gates[gate].formula)
         if ftx.Reference(name) in term.arguments
     ]
     dependencies = model.dependencies.values()
@@ -26,15 +36,8 @@ def _role(model: ftx.Model, name: str) -> Any:
         for d in dependencies
         if name in d.affects
     )
-    users = [gate for gate in model.gates if name in model.inputs(gate)]
-    return (
-        (event.probability, event.frequency, event.mttr),
-        places,
-        causes,
-        effects,
-        users,
-        model.group_of(name),
-    )
+    data = event.probability, event.frequency, event.mttr, event.dormancy
+    return _Role(data, users, places, causes, effects, model.group_of(name))
 
 
 def existing_copies(model: ftx.Model, name: str) -> list[str]:
@@ -44,8 +47,8 @@ def existing_copies(model: ftx.Model, name: str) -> list[str]:
             f"{name!r} is a {model.event(name).kind}; only a basic event can be copied"
         )
     role = _role(model, name)
-    if all(junction for _, junction in role[1]):
-        for gate in role[4]:
+    if all(junction for _, junction in role.places):
+        for gate in role.users:
             for term in ftx.subterms(model.gates[gate].formula):
                 names = [a.name for a in term.arguments if isinstance(a, ftx.Reference)]
                 if term.connective == "and" and name in names:
@@ -67,7 +70,11 @@ def with_copies(model: ftx.Model, name: str, count: int) -> ftx.Model:
     while any(event.startswith(f"{name} {mark}") for event in model.events):
         mark += "#"
     new = [f"{name} {mark}{i}" for i in range(1, count + 1)]
-    functional = {event.name for event in model.bottom_up(model.tops)}
+    uses = _other_uses(model)
+    for user in (uses[n] for n in old if n in uses):
+        message = f"the {user.kind} {user.name!r} uses the event itself; put it under a gate"
+        raise ftx.FtxError(ftx.Diagnostic(message, user.source))
+    functional = {e.name for e in model.bottom_up([*model.tops, *model.unused_gates(), *uses])}
 
     def spliced(items: Any) -> list[Any]:
         rest = [item for item in items if getattr(item, "name", None) not in old]
@@ -106,6 +113,19 @@ def with_copies(model: ftx.Model, name: str, count: int) -> ftx.Model:
     if gone := set(old) & set(model.tops):
         raise ftx.FtxError(f"{min(gone)!r} is a top; put it under a gate")
     return model.with_elements(elements, tops=model.tops, warnings=())
+
+
+def _other_uses(model: ftx.Model) -> dict[str, ftx.Element]:
+    """Each event that stands where its copies could not, and what has it there."""
+    uses: dict[str, ftx.Element] = {
+        head: model.gates[gates[0]] for head, gates in model.standby.users.items()
+    }
+    for element in model.elements():
+        if not isinstance(element, ftx.Gate | ftx.Dependency):
+            leaves = (leaf for term in element.terms() for leaf in ftx.leaves(term))
+            names = {leaf.name for leaf in leaves if isinstance(leaf, ftx.Reference)}
+            uses |= dict.fromkeys(names.difference(getattr(element, "affects", ())), element)
+    return uses
 
 
 def _is_private(dependency: ftx.Dependency, copies: list[str]) -> bool:
