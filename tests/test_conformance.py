@@ -5,6 +5,8 @@ import json
 import math
 import os
 import re
+import subprocess
+from itertools import count
 from unittest import SkipTest
 
 import pytest
@@ -233,6 +235,29 @@ def test_a_missing_tool_skips_with_the_reason(register):
     register("mine", solvers=[faulty_solver("static", tool=tool)])
     with pytest.raises(SkipTest, match="install the abacus"):
         check_named("mine", "solver-wrong-probability")()
+
+
+@pytest.mark.parametrize(
+    ("stops", "wrong", "outcome", "message"),
+    [
+        ({1}, None, SkipTest, "right on 4 models, but stopped on 1"),
+        ({1}, 3, AssertionError, "labelled exact"),
+        ({1, 2}, None, AssertionError, "abacus"),
+    ],
+)
+def test_a_program_that_stops_neither_passes_nor_hides_a_wrong_number(
+    register, stops, wrong, outcome, message
+):
+    runs = count()
+
+    def result(right):
+        if (run := next(runs)) in stops:
+            raise subprocess.CalledProcessError(1, "abacus")
+        return each_value(lambda p: {"probability": abs(p - 0.01 * (run == wrong))})(right)
+
+    register("mine", solvers=[faulty_solver("static", result=result)])
+    with pytest.raises(outcome, match=message):
+        check_named("mine", "solver-wrong-probability", models=4)()
 
 
 def faulty_format(model=same, text=same, unwrap=None, **fields):

@@ -68,6 +68,17 @@ def test_scram_gives_cut_sets_past_its_default_order(scram):
     assert ftx.analyze(top, solver="scram", cut_sets=1).cut_sets.by_order == {25: 1}
 
 
+def test_scrams_rrw_is_not_its_rounding(scram):
+    chances = [0.6727725505494419, 0.7197703376978131, 0.8493562497238043, 0.671110745771139]
+    a, b, c, d, e = (
+        ftx.BasicEvent(f"e{i}", p) for i, p in enumerate([*chances, 0.831645997065567])
+    )
+    top = ftx.Gate("top", ftx.all_of(b, e, ftx.Gate("either", d | c), a))
+    found = ftx.analyze(top, solver="scram", importance=True).importance
+    assert [name for name in sorted(found) if found[name].rrw == math.inf] == ["e0", "e1", "e4"]
+    assert found["e2"].rrw == pytest.approx(1 + chances[2] * (1 / chances[3] - 1), rel=5e-6)
+
+
 def test_scram_follows_the_ccf_options(scram, fixtures):
     model = ftx.load(fixtures / "ccf_mgl.toml")
     assert (
@@ -182,6 +193,13 @@ def test_a_tool_that_breaks_never_agrees(fake_scram, fixtures, code, verdict, wo
     check = ftx.crosscheck(ftx.load(fixtures / "medical.xml"), solver="scram")
     assert (verdicts(check, "scram"), check.agreed) == ([verdict], None)
     assert words in str(check)
+
+
+def test_a_tool_that_aborts_gives_no_number_even_if_it_wrote_one(fake_scram, cli, fixtures):
+    fake_scram("open('report.xml', 'w').write('<report/>'); os.abort()")
+    done = cli("analyze", fixtures / "medical.xml", "--solver", "scram", status=2)
+    assert not done.stdout
+    assert "the outside tool failed, so there is no result: scram crashed" in done.stderr
 
 
 def test_a_tool_that_hangs_is_ended_and_leaves_only_the_evidence(fake_scram, fixtures, tmp_path):

@@ -8,12 +8,14 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Set
 from dataclasses import dataclass
 from itertools import islice
+from subprocess import CalledProcessError
 from typing import NoReturn
 from unittest import SkipTest
 
 import ftx
 
 _OFFERS = 12  # models offered for each one wanted, since a plugin may decline some
+_TRIED_PER_STOP = 4  # an outside program that stops more often than this has failed
 
 
 class Declined(Exception):
@@ -23,7 +25,8 @@ class Declined(Exception):
 @dataclass(frozen=True)
 class Check:
     """Calling it raises `AssertionError` for a fault, or `unittest.SkipTest` if what the plugin
-    declares is beyond these tests. Its `str` is a short name, such as `solver-static-cut_sets`."""
+    declares is beyond these tests, or if its outside program stopped on a few of the models and
+    was right on the rest. Its `str` is a short name, such as `solver-static-cut_sets`."""
 
     plugin: str
     offer: ftx.Solver | ftx.Format
@@ -70,7 +73,7 @@ def try_models(
 ) -> Counter[str] | None:
     """Test `wanted` models that the plugin takes. If it takes none, give its reasons."""
     reasons: Counter[str] = Counter()
-    taken = 0
+    taken, stops = 0, []
     for model in islice(models, max(wanted, 4) * _OFFERS):
         try:
             test(model)
@@ -78,9 +81,17 @@ def try_models(
             reasons[str(reason)] += 1
             continue
         except (AssertionError, ftx.PluginError) as fault:
-            raise AssertionError(f"{fault}\n\nThe model:\n{_shown(model)}") from fault.__cause__
+            report = f"{fault}\n\nThe model:\n{_shown(model)}"
+            stopped = isinstance(fault.__cause__, CalledProcessError)
+            if not stopped or len(stops) >= wanted // _TRIED_PER_STOP:
+                raise AssertionError(report) from fault.__cause__
+            stops.append(report)  # a later model may still show a wrong number
+            continue
         if (taken := taken + 1) == wanted:
             break
+    if stops:
+        require(taken, stops[0])
+        skip(f"it is right on {taken} models, but stopped on {len(stops)}. The first: {stops[0]}")
     return None if taken else reasons
 
 

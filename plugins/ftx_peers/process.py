@@ -38,7 +38,10 @@ def run(
             if options["peers.keep"]:
                 _keep(folder, Path(options["peers.keep"]), solver)
         if status or not (folder / answer).is_file():
-            raise _failure(solver, status, (folder / "output.txt").read_text("utf-8", "replace"))
+            failure = _failure(
+                solver, status, (folder / "output.txt").read_text("utf-8", "replace")
+            )
+            raise failure from subprocess.CalledProcessError(status, command)
         return (folder / answer).read_bytes()
 
 
@@ -124,4 +127,5 @@ def _failure(solver: str, status: int, output: str) -> ftx.FtxError:
     lines = output.strip().splitlines()
     start = max((i for i, line in enumerate(lines) if "error" in line.lower()), default=-2)
     last = " ".join(" ".join(lines[start:]).split())
-    return ftx.PluginError(f"{solver} {how}" + f": {last[:200]}" * bool(last))
+    said = f": {last[:200]}" * bool(last)
+    return ftx.PluginError(f"the outside tool failed, so there is no result: {solver} {how}{said}")

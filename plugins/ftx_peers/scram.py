@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -11,6 +12,7 @@ import ftx
 from ftx_peers import process, sending
 
 _LONGEST = 10_000  # SCRAM drops cut sets of more than 20 events unless it is told otherwise
+_LARGEST_RRW = 1e10  # SCRAM subtracts to get its denominator, so past this it lacks six digits
 
 
 def tool() -> str:
@@ -67,8 +69,20 @@ def _solve(model: ftx.Model, request: ftx.Request) -> ftx.Result:
         time=request.time,
         probability=found.probability,
         cut_sets=None if request.cut_sets is None else _kept(found.cut_sets, request),
-        importance=(found.importance or {}) if request.importance else None,
+        importance=_importance(found) if request.importance else None,
     )
+
+
+def _importance(found: ftx.Result) -> dict[str, ftx.Importance]:
+    """Where rounding is all that SCRAM's RRW shows, the cut sets say whether it is infinite."""
+    possible = [cut_set.events for cut_set in found.cut_sets or () if cut_set.probability]
+
+    def rrw(name: str, given: float) -> float:
+        if possible and all(name in events for events in possible):
+            return math.inf
+        return given if 0 < given < _LARGEST_RRW else math.nan
+
+    return {n: m._replace(rrw=rrw(n, m.rrw)) for n, m in (found.importance or {}).items()}
 
 
 def _kept(family: ftx.CutSets | None, request: ftx.Request) -> ftx.CutSets:
