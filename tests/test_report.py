@@ -391,3 +391,36 @@ def test_a_truncated_count_is_not_called_all(cli, fixtures, tmp_path):
     for flags, words in (([], "8 in all"), (["--max-order", "1"], "4 kept (")):
         cli("report", fixtures / "medical.xml", *flags, "-o", tmp_path / "r.html")
         assert words in panel(html.parse(tmp_path / "r.html"), "Minimal cut sets").text_content()
+
+
+def test_a_tree_too_large_for_a_diagram_keeps_its_exact_value_and_gets_cut_sets(
+    cli, fixtures, tmp_path, monkeypatch
+):
+    def too_large(model, request):
+        raise ftx.LimitError("too large")
+
+    monkeypatch.setattr("ftx_static.solver.solve", too_large)
+    done = cli("report", fixtures / "medical.xml", "-o", tmp_path / "r.html")
+    page = html.parse(tmp_path / "r.html")
+    assert "0.190333 exact" in page.find(".//dl").text_content()
+    assert rows(panel(page, "Minimal cut sets"))[0] == ["1", "actuator_broken", "1", "0.07"]
+    assert not done.stderr
+
+
+def test_a_group_too_large_for_cut_sets_still_has_its_importance(tmp_path):
+    group = ftx.CcfGroup("G", "beta", ["m", "n"], 0.1, [0.1])
+    model = Model(Gate("top", ftx.all_of("m", "n")), group)
+    conversion = ftx.convert(model, "html", options={"ccf.sub_events": 2})
+    assert "the report has no cut sets" in str(conversion.warnings)
+    found = rows(panel(html.fromstring(conversion.content), "Importance"))
+    assert {row[0]: row[1] for row in found} == {
+        "m": "",
+        "n": "",
+        "G": "any member of this CCF group",
+    }
+
+
+def test_a_chain_too_large_to_draw_is_said_to_be(tmp_path, monkeypatch):
+    monkeypatch.setattr("ftx_report.extras._MOST_STATES", 2)
+    page = page_of(ftx.analyze(dynamic()), tmp_path)
+    assert "no state graph: the chain of 'top' has more than 2 states" in page.text_content()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import base64
 import math
 from collections.abc import Sequence
+from functools import partial
 
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, NullFormatter
@@ -12,17 +13,22 @@ from matplotlib.ticker import FuncFormatter, NullFormatter
 import ftx
 from ftx_report import style
 from ftx_report.figures import figure, render
-from ftx_report.lettering import escape, number
+from ftx_report.lettering import escape, number, scientific
 
 _SIZE = 7.6, 3.4
 _MOST_MARKED = 25
+
+
+def _tick(small: bool, value: float, _: object) -> str:
+    return (scientific if small and value else number)(value, 6)
 
 
 def _image(drawn: Figure, description: str) -> str:
     """As an image, it keeps its style sheet and its ids to itself."""
     for axes in drawn.axes:
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 6)))
+            small = max(axis.get_view_interval()) < 0.01  # then all its ticks take an exponent
+            axis.set_major_formatter(FuncFormatter(partial(_tick, small)))
             axis.set_minor_formatter(NullFormatter())
     data = base64.b64encode(render(drawn, "svg")).decode()
     return f'<img class="chart" alt="{escape(description)}" src="data:image/svg+xml;base64,{data}">'
@@ -41,7 +47,7 @@ def curve(points: Sequence[ftx.Point], field: str) -> str:
             low, high = zip(*bounds, strict=True)
             axes.fill_between(times, low, high, color=style.PALE_BLUE, label="bounds")
             axes.legend(loc="upper left")
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, axes.get_ylim()[1] * 1.04)  # or a flat curve would touch the edge
         axes.margins(x=0.01)
         return _image(drawn, f"The {field} over time")
 

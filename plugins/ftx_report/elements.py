@@ -109,7 +109,9 @@ def facts(pairs: Iterable[tuple[str, str]], kind: str = "facts") -> str:
 
 
 def note(*sentences: str) -> str:
-    return f'<p class="note">{text(" ".join(sentences))}</p>' if any(sentences) else ""
+    return (
+        f'<p class="note">{text(" ".join(filter(None, sentences)))}</p>' if any(sentences) else ""
+    )
 
 
 def panel(title: str, *parts: str, kind: str = "") -> str:

@@ -158,14 +158,16 @@ def curve_of(target: Target, request: ftx.Request | None) -> tuple[Sequence[ftx.
     return (), False
 
 
-def tables_of(target: Target, request: ftx.Request | None) -> dict[str, ftx.Table]:
-    """The result's own, with the `states` and `transitions` of a small chain."""
+def tables_of(target: Target, request: ftx.Request | None) -> tuple[dict[str, ftx.Table], str]:
+    """The result's own, with the `states` and `transitions` of a small chain; or why not those."""
     result, review = target.result, ftx.plugins().reviews.get("state-graph")
     if result is None:
-        return {}
+        return {}, ""
+    result = result.replace(warnings=())
     if request and review and target.event and "states" not in (result.tables or {}):
         asked = _plain(request, [target.event], [result.time])
         asked = asked.replace(options={**request.options, "markov.graph": _MOST_STATES})
         with ftx.plugins().blame(review):
             result = review.apply(target.model, asked, result.replace(target=target.event))
-    return dict(result.tables or {})
+    reasons = (warning.message for warning in result.warnings)
+    return dict(result.tables or {}), " ".join(f"{r[0].upper()}{r[1:]}." for r in reasons)

@@ -19,8 +19,6 @@ import ftx
 from ftx_report.lettering import shown
 from ftx_report.style import BLUE, FAINT, INK, MUTED, RULE
 
-__all__ = ["PALETTE", "figure", "render", "shown"]
-
 PALETTE = (BLUE, "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6b4c9a", MUTED)
 """After Okabe and Ito, so that the colour-blind can tell them apart."""
 

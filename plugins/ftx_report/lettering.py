@@ -12,6 +12,11 @@ import ftx
 
 _JOINERS = "\u200c\u200d"  # part of the spelling in Persian and in the scripts of India
 _MOST_NINES = 9  # that are shown before a probability is rounded to 1
+_SPELLINGS = {
+    "birnbaum": "Birnbaum",
+    "fussell vesely": "Fussell-Vesely",
+    **{word: word.upper() for word in ("ccf", "mttf", "raw", "rrw", "sil")},
+}
 # In ems, and no less than in DejaVu Sans, the widest font that a viewer is likely to choose.
 _ASCII = {
     **dict.fromkeys(" ',./:;IJ\\ijl|", 0.34),
@@ -38,6 +43,15 @@ def escape(text: str) -> str:
     return html.escape(shown(text))
 
 
+def in_words(key: str) -> str:
+    """
+    >>> in_words("ccf_models"), in_words("fussell_vesely")
+    ('CCF models', 'Fussell-Vesely')
+    """
+    words = key.replace("_", " ")
+    return _SPELLINGS.get(words) or " ".join(_SPELLINGS.get(w, w) for w in words.split())
+
+
 def number(value: float, digits: int = 4) -> str:
     """
     >>> number(0.25), number(0.00012341), number(0.99999), number(8760.0)
@@ -49,6 +63,10 @@ def number(value: float, digits: int = 4) -> str:
         digits += 1
     if value == 0 or 1e-3 <= abs(value) < 10**digits - 0.5:
         return f"{value + 0.0:.{digits}g}"
+    return scientific(value, digits)
+
+
+def scientific(value: float, digits: int) -> str:
     mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
     return f"{mantissa.rstrip('0').rstrip('.') if digits > 1 else mantissa}e{int(exponent)}"
 

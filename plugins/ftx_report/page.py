@@ -12,7 +12,7 @@ import ftx
 from ftx_report import couplings, event_trees
 from ftx_report import elements as html
 from ftx_report.elements import Cell
-from ftx_report.lettering import escape
+from ftx_report.lettering import escape, in_words
 from ftx_report.sections import section
 from ftx_report.shapes import as_svg
 from ftx_report.study import changed
@@ -171,7 +171,7 @@ def _event_trees(model: ftx.Model, analysis: ftx.Analysis) -> Iterator[str]:
 
 def _basis(model: ftx.Model, analysis: ftx.Analysis, options: ftx.Options) -> str:
     conventions = dict.fromkeys(pair for result in analysis for pair in result.conventions.items())
-    stated = [(name.replace("_", " "), html.text(words)) for name, words in conventions]
+    stated = [(in_words(name), html.text(words)) for name, words in conventions]
     items = "".join(f"<li>{html.text(str(warning))}</li>" for warning in analysis.warnings)
     warnings = f'<ul id="warnings">{items}</ul>' if items else html.note("There are none.")
     return "".join(

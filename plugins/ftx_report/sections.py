@@ -26,8 +26,8 @@ def section(
         holds = holding(sheet.tree, family.listed, options) if family and family.listed else {}
         tree, lit = viewer(sheet, holds), bool(holds)
     cut_sets = _cut_sets(result, family, lit) if family else ""
-    tables = extras.tables_of(target, request)
-    graph = ""
+    tables, why_no_graph = extras.tables_of(target, request)
+    graph = html.note(why_no_graph)
     if tables.keys() >= {"states", "transitions"}:
         graph = _state_graph(tables.pop("states"), tables.pop("transitions"))
     return "\n".join(
@@ -124,12 +124,14 @@ def _importance(importance: Mapping[str, ftx.Importance], model: ftx.Model) -> s
         values = importance[name].criticality, importance[name].birnbaum
         return [0.0 if math.isnan(v) else -abs(float(f"{v:.9g}")) for v in values]
 
-    rows = []
+    rows, groups = [], {**model.ccf_groups, **model.exclusive_groups}
     for name in sorted(importance, key=rank):
         found, event = importance[name], model.events.get(name)
         link = f'<span class="event" data-find="{escape(name)}">{html.text(name)}</span>'
         bars = map(html.bar, (found.criticality, found.diagnostic, found.fussell_vesely))
         label = event.label if event is not None and event.label != name else ""
+        if event is None and (group := groups.get(name)):
+            label = f"any member of this {group.kind}"
         rows.append(
             (name if event is None else Cell(link), label, found.birnbaum, *bars, *found[4:])
         )
@@ -181,9 +183,11 @@ def _state_graph(states: ftx.Table, transitions: ftx.Table) -> str:
         f'<div class="picture">{as_svg(chains.picture(states, transitions))}</div>',
         html.note(
             "Each state lists the events that have failed. The top holds in the red ones, and the",
-            "chain starts in a bold one. ",
+            "chain starts in a bold one.",
             "States that behave alike are merged, and name only the failures that still matter."
             * ("merged" in states.title),
+            "States that list the same events were reached in different ways."
+            * (len({failed for _, failed, *_ in states.rows}) < len(states.rows)),
         ),
         html.folded(
             f"{len(states.rows):,} states and {len(transitions.rows):,} transitions, with rates",

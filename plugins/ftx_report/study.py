@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -27,32 +27,68 @@ def study(model: ftx.Model, question: Question) -> ftx.Analysis:
     most = ftx.plugins().parse_options(asked.get("options"))["report.targets"]
     groups: dict[tuple[str, bool, bool], list[ftx.Result]] = {}
     for result in leading(analysis.results, most):
-        groups.setdefault((result.solver, bool(result.markov), _is_total(result)), []).append(
-            result
-        )
+        kind = result.solver, bool(result.markov), _is_total(result)
+        groups.setdefault(kind, []).append(result)
     results = {result.target: result for result in analysis}
     warnings = list(analysis.warnings)
     for group in groups.values():
         tops = list(dict.fromkeys(map(own_name, group)))
-        parts = _offered(analysis.model or model, group[0], open_parts)
-        # The exact solver need not fail a second time.
-        solver = group[0].solver if was_too_large(group[0]) else asked.get("solver")
-        for extra in _attempts(parts):
-            try:
-                fuller = ftx.analyze(model, **{**asked, **extra, "top": tops, "solver": solver})
-            except ftx.PluginError:
-                raise
-            except ftx.FtxError as error:
-                if isinstance(error, ftx.LimitError | ftx.ModelError):
-                    part = list(extra)[-1].replace("_", " ")
-                    warnings.append(ftx.Diagnostic(f"the report has no {part}: {error.errors[0]}"))
-                continue
-            results |= {result.target: result for result in fuller}
-            warnings += fuller.warnings
-            break
+        solver = _cut_set_fallback() if was_too_large(group[0]) else None  # or it would fail anew
+        parts = _offered(analysis.model or model, group[0], solver, open_parts)
+        narrowed = {**asked, "top": tops, "solver": solver or asked.get("solver")}
+        fuller, notes = _with_parts(model, narrowed, parts)
+        for result in fuller:
+            known = results.get(result.target, result)
+            if known.exact and not result.exact:
+                notes = [note for note in notes if note not in result.warnings]
+                result = _with_cut_sets_of(result, known)
+            results[result.target] = result
+        warnings += notes
     return replace(
         analysis, results=tuple(results.values()), warnings=tuple(dict.fromkeys(warnings))
     )
+
+
+def _cut_set_fallback() -> str | None:
+    solvers = ftx.plugins().solvers.values()
+    return next((s.name for s in solvers if s.fallback and "cut_sets" in s.measures), None)
+
+
+def _with_cut_sets_of(bounded: ftx.Result, exact: ftx.Result) -> ftx.Result:
+    """That only a fallback can give the cut sets must not cost the report an exact value."""
+    words = {name: text for name, text in bounded.conventions.items() if name != "bounds"}
+    return exact.replace(cut_sets=bounded.cut_sets, conventions={**words, **exact.conventions})
+
+
+def _with_parts(
+    model: ftx.Model, question: Question, parts: Question
+) -> tuple[Sequence[ftx.Result], list[ftx.Diagnostic]]:
+    """With all the parts, or else with each that can be had beside those before it."""
+    if not parts:
+        return (), []
+    whole = _attempt(model, question | parts)
+    if isinstance(whole, ftx.Analysis):
+        return whole.results, list(whole.warnings)
+    best, notes = ftx.Analysis(results=()), []
+    kept: Question = {}
+    for part, value in parts.items():
+        tried = kept | {part: value}
+        found = whole if tried == parts else _attempt(model, question | tried)
+        if isinstance(found, ftx.Analysis):
+            kept, best = tried, found
+        elif isinstance(found, ftx.LimitError | ftx.ModelError):
+            name = part.replace("_", " ")
+            notes.append(ftx.Diagnostic(f"the report has no {name}: {found.errors[0]}"))
+    return best.results, [*notes, *best.warnings]
+
+
+def _attempt(model: ftx.Model, question: Question) -> ftx.Analysis | ftx.FtxError:
+    try:
+        return ftx.analyze(model, **question)
+    except ftx.PluginError:
+        raise
+    except ftx.FtxError as error:
+        return type(error)(*error.errors)  # without its frames, which hold the solver's memory
 
 
 def changed(options: ftx.Options) -> dict[str, Any]:
@@ -61,9 +97,11 @@ def changed(options: ftx.Options) -> dict[str, Any]:
     return {name: value for name, value in options.items() if value != defaults.get(name)}
 
 
-def _offered(model: ftx.Model, result: ftx.Result, parts: Sequence[str]) -> Question:
+def _offered(
+    model: ftx.Model, result: ftx.Result, fallback: str | None, parts: Sequence[str]
+) -> Question:
     """Only what the solver at hand gives itself: to solve anew for each sample would take long."""
-    solver = ftx.plugins().solvers.get(result.solver)
+    solver = ftx.plugins().solvers.get(fallback or result.solver)
     if result.markov or (solver and "cut_sets" not in solver.measures):
         return {}
     values = {"cut_sets": CUT_SETS, "importance": True, "uncertainty": SAMPLES}
@@ -82,9 +120,3 @@ def _is_total(result: ftx.Result) -> bool:
 def _has_deviates(model: ftx.Model) -> bool:
     data = (t for e in model.elements() if not isinstance(e, ftx.Gate) for t in e.terms())
     return any(getattr(term, "is_deviate", False) for root in data for term in ftx.subterms(root))
-
-
-def _attempts(parts: Question) -> Iterator[Question]:
-    """All the parts, and then fewer and fewer."""
-    items = list(parts.items())
-    return (dict(items[:count]) for count in range(len(items), 0, -1))

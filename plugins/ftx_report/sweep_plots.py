@@ -12,8 +12,8 @@ from matplotlib import colormaps, ticker
 from matplotlib.axes import Axes
 
 import ftx
-from ftx_report.figures import PALETTE, figure, render, shown
-from ftx_report.lettering import number
+from ftx_report.figures import PALETTE, figure, render
+from ftx_report.lettering import number, scientific, shown
 from ftx_report.style import INK, MUTED
 
 MOST_PANELS = 12
@@ -228,8 +228,7 @@ def _scale(axes: Axes, which: str, logarithmic: bool, values: Sequence[float]) -
         if not logarithmic and abs(value) < 1e-9 * size:
             return "0"
         if small or (logarithmic and 0 < min(values) < 1e-3 and value != 1):
-            mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
-            return f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+            return scientific(value, digits)
         return number(value, max(digits, 5))
 
     axis.set_major_formatter(ticker.FuncFormatter(label))
