@@ -83,9 +83,9 @@ def test_against_brute_force(seed, reading):
     truth, options = CoupledTruth(model, "top", reading), {"ccf.events": reading}
     result = ftx.analyze(model, cut_sets=0, importance=True, gates=True, options=options)
     assert result.probability == close(truth.probability)
-    assert {frozenset(c.events) for c in result.cut_sets} == truth.cut_sets()
+    assert {frozenset(c.events) for c in result.cut_sets} == truth.cut_sets
     name = random.Random(seed).choice(list(model.gates))
-    assert result.gates[name].probability == close(CoupledTruth(model, name, reading).probability)
+    assert result.gates[name].probability == close(truth.probability_of(name))
     used = {event.name for event in model.bottom_up(["top"])} & model.basic_events.keys()
     assert used <= result.importance.keys()
     for name, measures in result.importance.items():

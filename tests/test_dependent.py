@@ -103,15 +103,16 @@ def test_a_failed_spare_reaches_the_other_function(cli, fixtures):
 def test_random_cycles_against_brute_force(seed):
     model = with_dependencies(seed)
     reading = "exclusive" if seed % 8 == 0 else "independent"
-    for top in ("top", "e0"):
-        truth = CoupledTruth(model, top, reading)
+    truths = {top: CoupledTruth(model, top, reading) for top in ("top", "e0")}
+    for top, truth in truths.items():
         result = ftx.analyze(model, top=top, cut_sets=3, options={"ccf.events": reading})
         assert (result.target, result.probability) == (top, close(truth.probability))
-        assert {frozenset(c.events) for c in result.cut_sets} == truth.cut_sets()
+        assert {frozenset(c.events) for c in result.cut_sets} == truth.cut_sets
     if seed % 5 == 0:
+        truth = truths["top"] if reading == "independent" else CoupledTruth(model, "top")
         for format in ("openpsa", "rscript", "toml"):
             written = ftx.loads(ftx.convert(model, format).content)
-            assert ftx.analyze(written).probability == close(CoupledTruth(model, "top").probability)
+            assert ftx.analyze(written).probability == close(truth.probability)
             assert ftx.diff(model, written).equivalent
 
 

@@ -144,6 +144,13 @@ def test_r_agrees_on_an_availability_tree(rscript, fixtures):
     assert verdicts(check, "r-gatewise") == ["agrees", "agrees"]  # probability and frequency
 
 
+def test_an_or_that_r_rounds_away_gives_no_number(rscript):
+    tiny = ftx.Gate("tiny", ftx.BasicEvent("a", 1e-20) | ftx.BasicEvent("b", 1e-20))
+    other = ftx.Gate("other", ftx.BasicEvent("c", 1e-20) | ftx.BasicEvent("d", 1e-20))
+    with pytest.raises(ftx.FtxError, match="loses the digits"):  # R says 1
+        ftx.analyze(ftx.Gate("top", tiny & other), solver="r-gatewise")
+
+
 def test_r_sees_none_of_the_users_text(rscript, tmp_path):
     script = """t <- ftree.make("or", name = "SECRET"); print("SECRET")
     t <- addProbability(t, at = 1, prob = 0.5, tag = "SECRET_A", description = "SECRET")

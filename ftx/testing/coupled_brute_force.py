@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Collection, Mapping
 from fractions import Fraction
+from functools import cached_property
 from itertools import combinations, product
 
 import ftx
@@ -41,10 +42,11 @@ def sub_events(group: ftx.CcfGroup) -> Parts:
 
 
 def independent(chances: Mapping[str, Fraction]) -> Outcomes:
-    return [
-        (state, math.prod(p if name in state else 1 - p for name, p in chances.items()))
-        for state in subsets(list(chances))
-    ]
+    outcomes: Outcomes = [(frozenset(), 1)]
+    for name, p in chances.items():
+        sides = (frozenset[str](), 1 - p), (frozenset([name]), p)
+        outcomes = [(state | more, w * chance) for state, w in outcomes for more, chance in sides]
+    return outcomes
 
 
 def exclusive(parts: Parts) -> Outcomes:
@@ -65,19 +67,18 @@ def exclusive(parts: Parts) -> Outcomes:
 def spread(
     model: ftx.Model, failed: Collection[str], passing: Collection[str]
 ) -> tuple[set[str], dict[str, bool]]:
-    """Apply the dependencies until nothing more fails."""
+    """Apply the dependencies until nothing more fails. Also gives the gates that are known then."""
     failed = set(failed)
     forced: dict[str, bool] = {}
     while True:
-        before = len(failed) + len(forced)
+        before, earlier, known = len(failed) + len(forced), set(failed), dict(forced)
         for d in model.dependencies.values():
-            if (d.probability == 1 or d.name in passing) and holds(
-                model, d.trigger, failed, dict(forced)
-            ):
+            passes = d.probability == 1 or d.name in passing
+            if passes and holds(model, d.trigger, earlier, known):
                 failed.update(name for name in d.affects if name in model.basic_events)
                 forced.update({name: True for name in d.affects if name in model.gates})
         if len(failed) + len(forced) == before:
-            return failed, forced
+            return failed, known
 
 
 class CoupledTruth:
@@ -111,15 +112,24 @@ class CoupledTruth:
             ]
             factors.append([*alone, (frozenset(), 1 - sum(p for _, p in alone))])
         self.valid = all(p >= 0 for factor in factors for _, p in factor)
+        self._spread: list[tuple[set[str], dict[str, bool]]] = []
         self.outcomes: list[tuple[State, State, bool, float]] = []
-        for choice in product(*factors):
+        rounded = ([(state, float(p)) for state, p in factor] for factor in factors)
+        for choice in product(*rounded):
             causes = frozenset().union(*(state for state, _ in choice))
             own = causes.union(*(self.parts[name][0] for name in causes & self.parts.keys()))
-            failed, forced = spread(model, own, causes)
-            weight = math.prod(float(p) for _, p in choice)
-            self.outcomes.append((causes, own, holds(model, top, failed, forced), weight))
+            failed, known = spread(model, own, causes)
+            self._spread.append((failed, known))
+            weight = math.prod(p for _, p in choice)
+            self.outcomes.append((causes, own, holds(model, top, failed, known), weight))
         self.probability = math.fsum(weight for *_, true, weight in self.outcomes if true)
 
+    def probability_of(self, name: str) -> float:
+        """Of any other event or gate."""
+        pairs = zip(self.outcomes, self._spread, strict=True)
+        return math.fsum(w for (*_, w), state in pairs if holds(self.model, name, *state))
+
+    @cached_property
     def cut_sets(self) -> set[State]:
         minimal: list[State] = []
         for causes in sorted((c for c, _, true, _ in self.outcomes if true), key=len):
@@ -146,11 +156,13 @@ class CoupledTruth:
         group = self.model.ccf_groups.get(name)
         events = set(group.affects if group else [name])
         events |= {part for part, (members, _) in self.parts.items() if members & events}
-        every = self.cut_sets()
+        return ratio(self._union([c for c in self.cut_sets if c & events]), self._union_of_all)
 
-        def union(cut_sets: Collection[State]) -> float:
-            return math.fsum(
-                w for causes, *_, w in self.outcomes if any(c <= causes for c in cut_sets)
-            )
+    def _union(self, cut_sets: Collection[State]) -> float:
+        return math.fsum(
+            w for causes, _, _, w in self.outcomes if any(map(causes.issuperset, cut_sets))
+        )
 
-        return ratio(union([c for c in every if c & events]), union(every))
+    @cached_property
+    def _union_of_all(self) -> float:
+        return self._union(self.cut_sets)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import random
 from collections.abc import Callable, Iterator, Sequence, Set
-from functools import lru_cache
 from itertools import count, islice
 from typing import Any
 
@@ -116,11 +115,8 @@ def substituted(seed: int, features: Set[str]) -> ftx.Model | None:
 
 
 def dynamic(seed: int, features: Set[str]) -> ftx.Model | None:
-    return _dynamic(seed) if features & ftx.DYNAMIC_FEATURES else None
-
-
-@lru_cache(maxsize=_TRIES)
-def _dynamic(seed: int) -> ftx.Model | None:
+    if not features & ftx.DYNAMIC_FEATURES:
+        return None
     model = random_dynamic_model(seed, events=4)
     return model if len(model.basic_events) <= _MOST_EVENTS and is_within_reach(model) else None
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from functools import lru_cache
 from typing import Any
 
 import ftx
@@ -10,6 +11,7 @@ import ftx
 PRIORITY = ["pand", "pand_exclusive", "por", "por_exclusive"]
 
 
+@lru_cache(maxsize=3000)
 def random_dynamic_model(seed: int, *, storm: bool = False, events: int = 7) -> ftx.Model:
     """The top is `top`. With `storm`, it keeps to what Storm has and gets right: docs/galileo.md
     lists where Storm differs."""

@@ -73,7 +73,7 @@ def ftx_options() -> list[ftx.Option]:
         ),
         ftx.Option(
             name="peers.memory",
-            description="the memory that it may take, on Linux; by default 4GB",
+            description="the memory that it may take, on Linux",
             parse=ftx.parse_size,
             default=4 << 30,
         ),

@@ -15,7 +15,9 @@ _FLAGS = ("--no-init-file", "--no-site-file")
 _VERSION = 'library(FaultTree); cat("FaultTree", format(packageVersion("FaultTree")))'
 _ENDING = """
 top <- ftree.calc(top, use.bdd = {})
-writeLines(sprintf("%.17g", unlist(top[1, c("PBF", "CFR", "CRT")])), "answer.txt")
+ors <- top$Type %in% c(10, 15) & top$ID %in% top$CParent[top$PBF > 0]
+least <- min(1, top$PBF[ors])
+writeLines(sprintf("%.17g", c(unlist(top[1, c("PBF", "CFR", "CRT")]), least)), "answer.txt")
 """
 _CONVENTION = "each gate takes its inputs as independent, so a repeated event counts as a copy"
 _LEAST = 1e-9  # R's OR is 1 - (1 - p), which leaves fewer than seven digits below this
@@ -67,9 +69,10 @@ def _solve(bdd: bool, model: ftx.Model, request: ftx.Request) -> ftx.Result:
     command = [_installed(process.find("Rscript"))[0], *_FLAGS, "model.R"]
     answer = process.run(solver, command, files, "answer.txt", request.options).split()
     # R marks "no value" with a negative number.
-    probability, frequency, mttr = (None if float(v) < 0 else float(v) for v in answer)
-    if not bdd and probability is not None and probability < _LEAST:
-        raise ftx.FtxError(f"ftree.calc loses the digits of a probability below {_LEAST:g}")
+    probability, frequency, mttr, least = (None if float(v) < 0 else float(v) for v in answer)
+    # An OR or a vote that rounds to 0 has no value either, and R multiplies its marks.
+    if not bdd and (least or 0) < _LEAST:
+        raise ftx.FtxError(f"ftree.calc loses the digits of an OR or a vote below {_LEAST:g}")
     conventions = {key: _restored(note, names) for key, note in sent.conventions.items()}
     return ftx.Result(
         target=model.tops[0],
