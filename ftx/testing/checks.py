@@ -73,7 +73,8 @@ def try_models(
 ) -> Counter[str] | None:
     """Test `wanted` models that the plugin takes. If it takes none, give its reasons."""
     reasons: Counter[str] = Counter()
-    taken, stops = 0, []
+    stops: list[str] = []
+    taken = 0
     for model in islice(models, max(wanted, 4) * _OFFERS):
         try:
             test(model)
