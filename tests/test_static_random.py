@@ -131,7 +131,7 @@ def test_the_random_models_exercise_each_rule(name, monkeypatch):
 
 def test_the_options_name_every_rule_and_order():
     assert set(circuit.RULES) < set(REWRITES)
-    assert set(orders.ORDERS) == set(ORDERS) - {"race"}
+    assert set(orders.by_name(None)) == set(ORDERS) - {"race"}
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -17,7 +17,7 @@ REWRITES = (
     "extract",
     "modules",
 )
-ORDERS = ("race", "smallest", "placed", "deepest", "heaviest", "force")
+ORDERS = ("race", "smallest", "placed", "deepest", "heaviest", "force", "dissected")
 
 
 def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:

@@ -116,6 +116,8 @@ class Plan:
     def copy(self) -> Plan: ...
     def anneal(self, rounds: int, hot: float, cold: float, seed: int, /) -> int:
         """Gives the number of rotations tried."""
+    def signals(self) -> list[int]:
+        """In the order of the leaves, which suits a BDD."""
     def slice(self) -> None:
         """Double the slices, so that the largest tables shrink."""
     def schedule(self) -> float:

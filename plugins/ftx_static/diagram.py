@@ -155,7 +155,9 @@ class Diagram:
     ) -> Wire:
         """Gives the module's wire, or the constant that it proves to be."""
         if (found := self._built.known.get(shape := netlist.shape())) is None:
-            candidates = self.joint.adjust(orders.candidates(netlist, self._order), variables)
+            candidates = self.joint.adjust(
+                orders.candidates(self.budget, netlist, self._order), variables
+            )
             rival = Rival(self.budget, netlist, self._passes) if self._passes else None
             found = race(netlist, candidates, self.budget, self._most_work, rival)
             if not self.joint.laws:  # or else the order is for these variables alone

@@ -70,7 +70,7 @@ def _result(model: ftx.Model, request: ftx.Request, target: str, limits: Limits)
 def _planned(netlist: _kernel.Netlist, limits: Limits, most_work: float) -> Tables | None:
     """Anneals for longer and longer, until that costs about as much as it could still save."""
     try:
-        tables = Tables(limits.budget, netlist)
+        tables = Tables(limits.budget, netlist, long=True)
     except TimeoutError:
         return None
     first = best = tables.plan

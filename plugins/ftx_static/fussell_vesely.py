@@ -56,7 +56,7 @@ def _family(module: Module, budget: _kernel.Budget) -> tuple[_kernel.Diagram, li
 def _narrowed(module: Module, budget: _kernel.Budget) -> Module:
     """Under the best of its own order and some annealed ones. Sifting alone cannot move whole
     branches."""
-    netlist, starts = module.netlist, orders.candidates(module.netlist, "race")[-4:]
+    netlist, starts = module.netlist, orders.candidates(budget, module.netlist, "race")[-4:]
     tries = min(module.bdd.size, _MOST_TRIES, _MOST_WIRES_TRIED // netlist.wires)
 
     def rebuilt(index: int) -> Module:

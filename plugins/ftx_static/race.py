@@ -13,7 +13,7 @@ from ftx_static import _kernel, worker
 from ftx_static.orders import Order
 from ftx_static.tables import Rival, Tables
 
-_HANDICAP = (1, 3, 5, 7, 9)  # by rank: the builder that is furthest along gets most of the work
+_HANDICAP = (1, 3, 5, 7, 9, 11)  # by rank: the builder that is furthest along gets most of the work
 _WORTH_A_THREAD = 200_000
 
 

@@ -13,8 +13,9 @@ Pair = tuple[float, float]
 
 TRY = 400  # multiplications that take as long as one try of a rotation
 _STEP = 60  # and as long as one step of a BDD
+_WIDEST = 48  # open signals in a first plan, for a quick search and for a long one
+_WIDEST_LONG = 200
 _MOST_SIGNALS = 2_000_000
-_WIDEST = 200
 
 
 class Tables:
@@ -23,16 +24,16 @@ class Tables:
     Raises `TimeoutError` if that would be far too large.
     """
 
-    def __init__(
-        self,
-        budget: _kernel.Budget,
-        netlist: _kernel.Netlist,
-        most_signals: int = _MOST_SIGNALS,
-        widest: int = _WIDEST,
-    ) -> None:
-        ands, self._signals, self._negated = _kernel.of_and_gates(budget, netlist, most_signals)
-        self.plan = _kernel.Plan(budget, ands, widest)
+    def __init__(self, budget: _kernel.Budget, netlist: _kernel.Netlist, long: bool) -> None:
+        most = 10 * netlist.wires + (_MOST_SIGNALS if long else 1000)
+        ands, self._signals, self._negated = _kernel.of_and_gates(budget, netlist, most)
+        self.plan = _kernel.Plan(budget, ands, _WIDEST_LONG if long else _WIDEST)
         self.wires = ands.wires
+
+    def order(self, variables: int) -> list[int]:
+        """The netlist's variables, in an order that suits a BDD."""
+        placed = (self._signals[s - 1] for s in self.plan.signals() if s <= len(self._signals))
+        return list(dict.fromkeys([*filter(None, placed), *range(1, variables + 1)]))
 
     def probability(self, chances: Sequence[Pair], threads: int = 1) -> Pair:
         """`chances` is by the netlist's variables."""
@@ -46,7 +47,6 @@ class Tables:
 class Rival:
     """Runs beside the race for a BDD. It wins with a plan that costs no more than that has."""
 
-    _WIDEST = 32
     _MOST_NUMBERS = 1 << 22
     _HEAD_START = 50  # steps for each wire, which the race is taken to have spent
 
@@ -59,8 +59,7 @@ class Rival:
     def __call__(self, steps: int) -> Tables | None:
         if self._tables is None and not self._is_out:
             try:
-                most_signals = 10 * self._netlist.wires + 1000
-                self._tables = Tables(self._budget, self._netlist, most_signals, self._WIDEST)
+                self._tables = Tables(self._budget, self._netlist, long=False)
             except TimeoutError:
                 self._is_out = True
         if self._tables is None:

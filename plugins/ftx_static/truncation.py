@@ -22,11 +22,17 @@ Gates = list[tuple[int, list[int]]]
 class _Flat:
     """Some wires of a circuit, as gates over events and negated events."""
 
-    def __init__(self, circuit: Circuit, wires: Sequence[Wire], options: ftx.Options) -> None:
+    def __init__(
+        self, circuit: Circuit, wires: Sequence[Wire], options: ftx.Options, budget: _kernel.Budget
+    ) -> None:
         # For the same work, "extract" leaves the bounds of a hard tree twenty times further apart.
         circuit = circuit.cone(wires).simplified(set(options["static.rewrites"]) - {"extract"})
         outputs = circuit.outputs
-        nodes = _order(circuit, outputs, options["static.order"])
+        nodes = _order(
+            circuit,
+            outputs,
+            orders.by_name(budget).get(options["static.order"], _kernel.smallest_first),
+        )
         self.names = [circuit.names[node] for node in nodes]
         self.gates = [_without_negated_gates(circuit, nodes, wire) for wire in outputs]
 
@@ -48,7 +54,7 @@ class Truncation:
 
     @cached_property
     def _whole(self) -> _Flat:
-        return _Flat(self._circuit, [self._top], self._options)
+        return _Flat(self._circuit, [self._top], self._options, self._budget)
 
     def _values(self, names: Sequence[str]) -> tuple[Values, range]:
         """Each name has a wire, and the next wire is free for a result."""
@@ -70,7 +76,7 @@ class Truncation:
         """The target is taken as an OR of terms: some things have failed, and others have not.
         The second kind, the success branches, delete cut sets and are never multiplied out."""
         sides = [wire for term in _terms(self._circuit, self._top) for wire in term]
-        flat = _Flat(self._circuit, sides, self._options)
+        flat = _Flat(self._circuit, sides, self._options, self._budget)
         values, wires = self._values(flat.names)
         literals = [
             Literal(name, negated, 1.0 if negated else values.last(wire))
@@ -118,7 +124,7 @@ def _terms(circuit: Circuit, top: Wire) -> list[tuple[Wire, Wire]]:
     return [*terms, (make.any_of(plain), FALSE)]
 
 
-def _order(circuit: Circuit, outputs: Sequence[Wire], choice: str) -> list[int]:
+def _order(circuit: Circuit, outputs: Sequence[Wire], heuristic: orders.Order) -> list[int]:
     nodes = circuit.kernel.under(outputs)
     variables = [node for node in nodes if node in circuit.names]
     gates = [node for node in nodes if node not in circuit.names]
@@ -127,7 +133,6 @@ def _order(circuit: Circuit, outputs: Sequence[Wire], choice: str) -> list[int]:
     netlist = _kernel.Netlist(
         len(variables), [(k, [signal[w >> 1] * 2 for w in ws]) for k, ws in rows], []
     )
-    heuristic = orders.ORDERS.get(choice, _kernel.smallest_first)
     return [variables[s - 1] for s in heuristic(netlist)] if variables else []
 
 

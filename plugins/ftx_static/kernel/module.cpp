@@ -2,6 +2,7 @@
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/array.h>
+#include <nanobind/stl/map.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
@@ -146,6 +147,7 @@ NB_MODULE(_kernel, m) {
       .def(nb::init<const BudgetPtr&, const Netlist&, size_t>(), unlocked)
       .def("copy", [](const Plan& plan) { return plan; }, unlocked)
       .def("anneal", &Plan::anneal, unlocked)
+      .def("signals", &Plan::signals)
       .def("slice", &Plan::slice, unlocked)
       .def("schedule", &Plan::schedule, unlocked)
       .def_prop_ro("slices", [](const Plan& plan) { return uint64_t{1} << plan.sliced.size(); })

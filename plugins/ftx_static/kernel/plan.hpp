@@ -116,6 +116,27 @@ class Plan {
     return peak[root];
   }
 
+  // The signals as the leaves come to them, the larger half of each part first. Few halves are
+  // then unfinished at any time, so this is a narrow order for a BDD.
+  std::vector<Signal> signals() const {
+    std::vector<size_t> leaves(parts.size(), 1);
+    for (uint32_t i : bottom_up())
+      if (!parts[i].is_leaf()) leaves[i] = leaves[parts[i].left] + leaves[parts[i].right];
+    std::vector<Signal> found;
+    std::vector<bool> seen(is_sliced_.size());
+    for (std::vector<uint32_t> stack{root}; !stack.empty();) {
+      const Part& part = parts[stack.back()];
+      stack.pop_back();
+      if (!part.is_leaf()) {
+        bool left_first = leaves[part.left] > leaves[part.right];
+        stack.insert(stack.end(), {left_first ? part.right : part.left, left_first ? part.left : part.right});
+      } else if (Signal signal = part.border[0].signal; !seen[signal]) {
+        seen[signal] = true, found.push_back(signal);
+      }
+    }
+    return found;
+  }
+
   std::vector<uint32_t> bottom_up() const {
     std::vector<uint32_t> found, stack{root};
     while (!stack.empty()) {
