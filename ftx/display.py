@@ -79,7 +79,8 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
         if result.cut_sets is not None:
             yield from _cut_sets(result, result.cut_sets)
         if result.importance:
-            yield _importance(result.target, result.importance)
+            of = "the frequency of " * ("initiators" in result.conventions)
+            yield _importance(of + result.target, result.importance)
         yield from (table for table in (result.tables or {}).values() if table not in shown)
         shown += (result.tables or {}).values()
         conventions |= dict.fromkeys(result.conventions.items())
@@ -128,8 +129,13 @@ def _headline(result: Result) -> Table:
                 )
     if result.markov:
         rows.append(("markov", ", ".join(f"{name}: {n:,}" for name, n in result.markov.items())))
-    for name, value in (result.approximations or {}).items():
-        rows.append((name.replace("_", " "), f"{format_cell(value, _DIGITS)} (approximate)"))
+    for of, found in (
+        ("", result.approximations),
+        ("frequency, ", result.frequency_approximations),
+    ):
+        for name, value in (found or {}).items():
+            shown = f"{format_cell(value, _DIGITS)} (approximate)"
+            rows.append((of + name.replace("_", " "), shown))
     rows += [("time", float(result.time)), ("solver", result.solver)]
     return Table(result.target, (), rows, _DIGITS)
 
@@ -142,6 +148,7 @@ def _sequences(results: Sequence[Result]) -> Table:
         "frequency",
         "is",
         "bounds",
+        "frequency bounds",
         "time",
         "solver",
     )
@@ -153,6 +160,7 @@ def _sequences(results: Sequence[Result]) -> Table:
             r.frequency,
             "exact" if r.exact else "approximate",
             _span(r.bounds),
+            _span(r.frequency_bounds),
             float(r.time),
             r.solver,
         )
@@ -193,15 +201,17 @@ def _cut_sets(result: Result, family: CutSets) -> Iterator[Table]:
     yield Table(title, ("order", "count"), list(family.by_order.items()))
     if family.listed:
         rows = [
-            (i + 1, c.probability, c.order, _product(c), "; ".join(c.propagation) or None)
-            for i, c in enumerate(family.listed)
+            (rank, *_worth(c), c.order, _product(c), "; ".join(c.propagation) or None)
+            for rank, c in enumerate(family.listed, 1)
         ]
         title = "All of them" if len(rows) == family.count else f"The {len(rows):,} most probable"
-        value = "probability"
-        if "initiators" in result.conventions:
-            value = "frequency" if result.probability is None else "frequency or probability"
-        headings = ("rank", value, "order", "events", "propagation")
+        headings = ("rank", "probability", "frequency", "order", "events", "propagation")
         yield _columns(title, headings, rows)._replace(digits=6)
+
+
+def _worth(cut_set: CutSet) -> tuple[float | None, float | None]:
+    """Only the number that it is ranked by."""
+    return (cut_set.probability if cut_set.frequency is None else None), cut_set.frequency
 
 
 def _product(cut_set: CutSet) -> str:

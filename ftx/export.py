@@ -12,7 +12,7 @@ from ftx.diagnostics import FtxError, LimitError
 from ftx.files import PathLike, open_atomic
 from ftx.loading import with_suffix
 from ftx.registry import plugins
-from ftx.results import Analysis, CutSet, Result
+from ftx.results import Analysis, CutSet, Result, weight
 from ftx.tables import as_cell
 
 MOST_ROWS = 10**9
@@ -33,7 +33,8 @@ def save_results(analysis: Analysis, path: PathLike, format: str | None) -> None
 
 def save_cut_sets(results: Sequence[Result], path: PathLike) -> None:
     """Each event has a cell of its own, so no name needs a separator. The last `negated` events
-    of a row are the negated ones of a prime implicant."""
+    of a row are the negated ones of a prime implicant. There is a column `frequency` if some
+    target is over initiators."""
     families = {r.target: r.cut_sets for r in results if r.cut_sets is not None}
     if not families:
         raise FtxError("there are no cut sets to save; pass cut_sets to analyze")
@@ -43,18 +44,20 @@ def save_cut_sets(results: Sequence[Result], path: PathLike) -> None:
             "narrow them with --cutoff or --max-order"
         )
     widest = max((order for family in families.values() for order in family.by_order), default=0)
+    rated = any("initiators" in result.conventions for result in results)
     cell = cache(as_cell)
     with open_atomic(path) as stream:
         # The byte-order mark is what makes Excel read UTF-8.
         writer = csv.writer(codecs.getwriter("utf-8-sig")(stream))
         events = [f"event {i + 1}" for i in range(widest)]
-        writer.writerow(["target", "probability", "order", "negated", *events])
+        writer.writerow(
+            ["target", "probability", *["frequency"] * rated, "order", "negated", *events]
+        )
         for target, family in families.items():
             rows: Iterable[CutSet] = family
             if family.count <= _MOST_SORTED:
-                rows = sorted(family, key=lambda c: (-c.probability, c.order, c.events, c.negated))
+                rows = sorted(family, key=lambda c: (-weight(c), c.order, c.events, c.negated))
             for row in rows:
                 names = [*map(cell, row.events + row.negated), *[""] * (widest - row.order)]
-                writer.writerow(
-                    [cell(target), row.probability, row.order, len(row.negated), *names]
-                )
+                values = [row.probability, *[row.frequency] * rated]
+                writer.writerow([cell(target), *values, row.order, len(row.negated), *names])

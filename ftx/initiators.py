@@ -24,12 +24,13 @@ from ftx.model.formulas import Reference
 from ftx.model.model import Model
 from ftx.quantities import Quantity, combined, holding, weighted_sum
 from ftx.request import Request
-from ftx.results import CutSet, CutSets, Importance, Result
+from ftx.results import CutSet, CutSets, Importance, Result, weight
 
 _CONVENTION = (
     "the frequency is that at which an initiator brings the top about, "
     "and a probability is that of its holding with none; "
-    "approximations and importance are for the frequency, as is a cut set with an initiator"
+    "importance is for the frequency; a cut set with an initiator is ranked and cut off by its "
+    "frequency, and its probability is given that initiator"
 )
 
 
@@ -139,7 +140,8 @@ def by_initiator(
         conventions={**conventions, "initiators": _CONVENTION},
         warnings=tuple(warnings),
         cut_sets=rest.cut_sets and _cut_sets(rest.cut_sets, kept, request),
-        approximations=rest.approximations
+        approximations=None if result.probability is None else rest.approximations,
+        frequency_approximations=rest.approximations
         and {
             k: sum(rate * (p.approximations or {})[k] for _, rate, p in kept)
             for k in rest.approximations
@@ -152,7 +154,7 @@ Weighted = Sequence[tuple[str, float, Result]]
 
 
 def _led_by(name: str, rate: float, sets: Iterable[CutSet]) -> Iterator[CutSet]:
-    return (c._replace(events=(name, *c.events), probability=rate * c.probability) for c in sets)
+    return (c._replace(events=(name, *c.events), frequency=rate * c.probability) for c in sets)
 
 
 def _all_sets(rest: CutSets, families: Sequence[tuple[str, float, CutSets]]) -> Iterator[CutSet]:
@@ -170,7 +172,7 @@ def _cut_sets(rest: CutSets, weighted: Weighted, request: Request) -> CutSets:
     return CutSets(
         count=orders.total(),
         by_order=dict(sorted(orders.items())),
-        listed=heapq.nlargest(request.cut_sets or 0, listed, key=lambda c: c.probability),
+        listed=heapq.nlargest(request.cut_sets or 0, listed, key=weight),
         iterate=partial(_all_sets, rest, families),
     )
 

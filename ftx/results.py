@@ -105,13 +105,18 @@ def _ratio(numerator: float, denominator: float) -> float:
 
 class CutSet(NamedTuple):
     """Events whose joint failure brings the target about. A prime implicant also needs its
-    `negated` events not to fail."""
+    `negated` events not to fail.
+
+    One that starts with an initiator has a `frequency`, and, like a sequence, its `probability`
+    is given that initiator.
+    """
 
     events: tuple[str, ...]
     probability: float
     negated: tuple[str, ...] = ()
     propagation: tuple[str, ...] = ()
     """The dependent failures that it sets off, each as `trigger -> dependents`."""
+    frequency: float | None = None
 
     @property
     def order(self) -> int:
@@ -121,8 +126,15 @@ class CutSet(NamedTuple):
     def to_dict(self) -> dict[str, Any]:
         """The JSON form."""
         negated = {"negated": list(self.negated)} if self.negated else {}
+        rate = {} if self.frequency is None else {"frequency": self.frequency}
         spread = {"propagation": list(self.propagation)} if self.propagation else {}
-        return {"events": list(self.events), **negated, "probability": self.probability, **spread}
+        values = {"probability": self.probability, **rate}
+        return {"events": list(self.events), **negated, **values, **spread}
+
+
+def weight(cut_set: CutSet) -> float:
+    """What cut sets are ranked by, and what a cut-off is held against."""
+    return cut_set.probability if cut_set.frequency is None else cut_set.frequency
 
 
 @record(kw_only=True)
@@ -181,6 +193,7 @@ class Result:
     markov: Mapping[str, int] | None = None
     """The size of the chains that were solved: `states`, `transitions`, `absorbing`, `chains`."""
     approximations: Mapping[str, float] | None = None
+    frequency_approximations: Mapping[str, float] | None = None
     cut_sets: CutSets | None = None
     importance: Mapping[str, Importance] | None = None
     gates: Mapping[str, Node] | None = None

@@ -115,14 +115,14 @@ class Conventions:
     def _from_cut_sets(
         self, reading: str, quantity: str, limits: Limits
     ) -> Iterator[tuple[str, float]]:
-        if quantity == "probability" and "initiators" in self._ours.conventions:
-            return  # the approximations are of the frequency
         found = self._solve(
             reading, *truncated(self._readings[reading].adding(approximations=True, **limits))
         )
+        rated = quantity == "frequency" and not self._ours.sequence
+        values = found and (found.frequency_approximations if rated else found.approximations)
         for key, method in _APPROXIMATIONS.items():
             name = ", ".join(filter(None, [reading, method, self.describe(limits)]))
-            if (value := ((found and found.approximations) or {}).get(key)) is not None:
+            if (value := (values or {}).get(key)) is not None:
                 yield from self._scaled(name, value, quantity)
                 if value > 1 and quantity == "probability":
                     yield name, 1.0

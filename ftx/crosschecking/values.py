@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import NamedTuple
 
-from ftx.results import CutSet, CutSets, Importance, Result
+from ftx.results import CutSet, CutSets, Importance, Result, weight
 
 _WIDEST = 1.25  # an interval whose ends are further apart than this factor confirms little
 _MOST_SETS = 200_000  # to compare one by one
@@ -64,10 +64,10 @@ def cut_set_difference(theirs: CutSets, ours: CutSets, precision: float) -> tupl
     whole = all(f.iterate or len(f.listed) == f.count for f in (theirs, ours))
     whole = whole and max(theirs.count, ours.count) <= _MOST_SETS
     if whole:
-        others, own = ({_key(c): c.probability for c in family} for family in (theirs, ours))
+        others, own = ({_key(c): weight(c) for c in family} for family in (theirs, ours))
         extent = "every set was compared"
     else:
-        others, own = ({_key(c): c.probability for c in f.listed} for f in (theirs, ours))
+        others, own = ({_key(c): weight(c) for c in f.listed} for f in (theirs, ours))
         # A list may end anywhere among sets that are equally probable.
         floor = max(min(sets.values(), default=math.inf) for sets in (others, own))
         clear = {k for sets in (others, own) for k, p in sets.items() if p > floor * (1 + 1e-4)}
@@ -85,9 +85,9 @@ def cut_set_difference(theirs: CutSets, ours: CutSets, precision: float) -> tupl
         return f"it counts {theirs.count:,} sets, against {ours.count:,}", extent
     if theirs.by_order and dict(theirs.by_order) != dict(ours.by_order):
         return f"by order it counts {dict(theirs.by_order)}, against {dict(ours.by_order)}", extent
-    for key, probability in others.items():
-        if not (math.isnan(probability) or math.isclose(probability, own[key], rel_tol=precision)):
-            return f"{{{', '.join(key)}}} has {probability:.12g}, against {own[key]:.12g}", extent
+    for key, value in others.items():
+        if not (math.isnan(value) or math.isclose(value, own[key], rel_tol=precision)):
+            return f"{{{', '.join(key)}}} has {value:.12g}, against {own[key]:.12g}", extent
     return None, extent
 
 
