@@ -2,14 +2,20 @@
 
 from __future__ import annotations
 
+import re
+from collections.abc import Iterable
 from typing import Any
 
 from ftx.diagnostics import Diagnostic
 from ftx.model.elements import Element
+from ftx.model.model import counted
 from ftx.results import SCHEMA
 from ftx.tables import Table
 
 _MOST_SHOWN = 20
+_MOST_ALIKE = 5
+_OUTCOMES = ("rewritten", "dropped", "lost")
+_ABOUT = r"""(?s)([\w ]+) ('(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"): (.*)"""  # what `about` writes
 
 
 class Conversion:
@@ -46,20 +52,17 @@ class Conversion:
         """Record something that the user of the written file should know."""
         self.warnings.append(about(element, message))
 
-    def _notes(self) -> dict[str, list[str]]:
-        outcomes = ("warnings", "rewritten", "dropped", "lost")
-        return {name: list(dict.fromkeys(map(str, getattr(self, name)))) for name in outcomes}
-
     def to_dict(self) -> dict[str, Any]:
         """What `ftx convert --json` prints."""
         facts = {"format": self.format, "check": self.check, "kept": self.kept}
-        return {"schema": SCHEMA, **facts, **self._notes()}
+        notes = {name: list(map(str, getattr(self, name))) for name in ("warnings", *_OUTCOMES)}
+        return {"schema": SCHEMA, **facts, **notes}
 
     def __str__(self) -> str:
         rows = [("check", self.check), *[("kept", self.kept)] * bool(self.kept)]
-        for outcome, notes in self._notes().items():
-            if outcome == "warnings":
-                continue
+        for outcome in _OUTCOMES:
+            found = getattr(self, outcome)
+            notes = list(map(str, found)) if outcome == "lost" else _folded(found)
             if outcome != "lost" and len(notes) > _MOST_SHOWN:
                 notes[_MOST_SHOWN:] = [f"and {len(notes) - _MOST_SHOWN:,} more; --json lists all"]
             rows += [(outcome, note) for note in notes]
@@ -70,3 +73,19 @@ def about(element: Element | None, text: str) -> Diagnostic:
     if element is None:
         return Diagnostic(text)
     return Diagnostic(f"{element.kind} {element.name!r}: {text}", element.source)
+
+
+def _folded(notes: Iterable[Diagnostic]) -> list[str]:
+    """Many notes that differ only in their element make one line."""
+    alike: dict[tuple[str, str], list[tuple[str, Diagnostic]]] = {}
+    for note in notes:
+        parts = re.fullmatch(_ABOUT, note.message)
+        kind, name, text = parts.groups() if parts else ("", "", str(note))
+        alike.setdefault((kind, text), []).append((name, note))
+    lines = []
+    for (kind, text), group in alike.items():
+        if kind and len(group) > _MOST_ALIKE:
+            lines.append(f"{counted(len(group), kind)}, such as {group[0][0]}: {text}")
+        else:
+            lines += (str(note) for _, note in group)
+    return lines

@@ -25,11 +25,18 @@ Options = Mapping[str, Any]
 
 @record(eq=False, kw_only=True)
 class Format:
-    """A file format. `read` gets all of a model's files in this format at once.
+    """A file format. It is known by `detect`, which says whether a file's content is in it, and
+    failing that by one of its `suffixes`.
 
-    `write` gets a model within `features`, and tells the `Conversion` what it rewrote or lost.
+    `read` gets all of a model's files in this format at once; with `reads_folders`, a folder too.
+    `write` gets a model within `features`, and calls the conversion's `rewrite`, `drop` or `lose`
+    for whatever it does not write as it is. `write_results` writes an analysis of a model, and
+    `write_sweep` a sweep.
+
     `read_results` reads another tool's results from files that end in one of `result_suffixes`.
-    Each result's `solver` names the tool, and its `conventions` give its `digits` and any `cutoff`.
+    Each result's `solver` names the tool, and its `time` is NaN if unknown. Its `conventions` may
+    hold `digits`, `cutoff`, `max_order` and `prime_implicants`, and `value` if the file does not
+    say whether its number is a probability or a frequency.
     """
 
     name: str
@@ -48,12 +55,16 @@ class Format:
 
 @record(eq=False, kw_only=True)
 class Solver:
-    """A way to compute `measures` on models within `features`: one result for each target.
+    """A way to compute `measures` on models within `features`.
+
+    `solve` gives one result for each of the request's targets, in order. The host shares the
+    targets and `Sampling.run` among workers; `Request.map` shares out any other work.
 
     Of the solvers that fit, the one with the highest `priority` is chosen. One whose priority is
     `None` runs only when named. `declines` may give a further reason why it does not fit.
     A `fallback` takes over a target on which the chosen solver has reached a limit.
-    `sweep` solves all the points of a sweep at once, as `Variants` describes.
+    `sweep` solves all the points of a sweep at once, as `Variants` describes. Reviews then see
+    only the first point and the last.
 
     If an outside program does the work, `tool` gives its name and version, or raises an `FtxError`
     that says how to install it. `precision` is the relative error of an exact result.
@@ -74,9 +85,10 @@ class Solver:
 
 @record(eq=False, kw_only=True)
 class Transform:
-    """Gives an equivalent model that is free of the features in `removes`.
+    """`apply` gives an equivalent model that is free of the features in `removes`.
 
-    Its tops stand for the old ones, in order, though their names may differ.
+    Its tops stand for the old ones, in order, though their names may differ. `ftx.fresh_name`
+    names a new element.
     A `lossy` one gives only the nearest model, and is used for nothing but `--lossy` conversions.
     """
 
@@ -89,7 +101,7 @@ class Transform:
 
 @record(eq=False, kw_only=True)
 class Review:
-    """Sees each result of `analyze`, and returns it with any warnings or values added."""
+    """`apply` sees each result of `analyze`, and returns it with any warnings or values added."""
 
     name: str
     description: str
@@ -98,7 +110,8 @@ class Review:
 
 @record(eq=False, kw_only=True)
 class Command:
-    """A subcommand. `load` runs only when the command does, so `ftx --help` stays quick."""
+    """A subcommand. `load` runs only when the command does, so `ftx --help` stays quick.
+    The flags that commands share are in `ftx.cli`."""
 
     name: str
     description: str
@@ -107,7 +120,8 @@ class Command:
 
 @record(eq=False, kw_only=True)
 class Option:
-    """A setting named `PLUGIN.KEY`. `parse` raises `ValueError` for a bad value."""
+    """A setting named `PLUGIN.KEY`. `parse` raises `ValueError` for a bad value. Plugins find
+    the parsed value, or else `default`, in the `options` they are given or in `request.options`."""
 
     name: str
     description: str

@@ -21,7 +21,7 @@ class FlatGate(NamedTuple):
 
 
 def flat_gates(
-    model: Model, conversion: Conversion, negate: str = "anything"
+    model: Model, conversion: Conversion, *, negate: str = "anything"
 ) -> dict[str, FlatGate]:
     """A static model's gates, and helpers named after them for the formulas that are nested.
 

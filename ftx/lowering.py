@@ -16,13 +16,13 @@ def _transforms(lossy: bool) -> list[Transform]:
     return sorted(usable, key=lambda transform: transform.lossy)
 
 
-def beyond_reach(model: Model, features: Set[str], lossy: bool = False) -> frozenset[str]:
+def beyond_reach(model: Model, features: Set[str]) -> frozenset[str]:
     """The model's features that are neither among `features` nor removable by a transform."""
-    return model.features.difference(features, *(t.removes for t in _transforms(lossy)))
+    return model.features.difference(features, *(t.removes for t in _transforms(lossy=False)))
 
 
 def lower(
-    model: Model, features: Set[str], options: Options, lossy: bool = False
+    model: Model, features: Set[str], options: Options, *, lossy: bool = False
 ) -> tuple[Model, list[Transform]]:
     """The model after the transforms that bring it within `features`, and those transforms."""
     applied: list[Transform] = []

@@ -75,9 +75,10 @@ def _convert(model: Model, writer: Format, lossy: bool, options: Options) -> Con
             conversion.content = content.encode() if isinstance(content, str) else content
     if lossy or not conversion.lost:
         verify(model, writer, conversion, options)
+    for notes in (conversion.rewritten, conversion.dropped, conversion.lost, conversion.warnings):
+        notes[:] = dict.fromkeys(notes)
     if conversion.lost and not lossy:
-        losses = dict.fromkeys(conversion.lost)
-        raise FtxError(*losses, "nothing was written; --lossy accepts these losses")
+        raise FtxError(*conversion.lost, "nothing was written; --lossy accepts these losses")
     return conversion
 
 

@@ -144,9 +144,10 @@ def fitting_solver(model: Model, request: Request, solver: str | None) -> Solver
     if solver is None:
         chosen, reasons = best_solver(model, request)
         if chosen is None:
-            # Those that take the model's features come nearest, so their reasons tell most.
+            # Those that take the model's features, and the measures too, come nearest.
             near = [n for n in reasons if not beyond_reach(model, registry.solvers[n].features)]
-            lines = [f"solver {name!r}: {reasons[name]}" for name in near or reasons]
+            able = [n for n in near if request.measures <= registry.solvers[n].measures]
+            lines = [f"solver {name!r}: {reasons[name]}" for name in able or near or reasons]
             raise FtxError("no solver fits this analysis", *lines, warnings=registry.warnings)
     else:
         chosen = registry.solver(solver)

@@ -18,6 +18,12 @@ if TYPE_CHECKING:
 
 Tops = str | Event | Iterable[str | Event] | None
 
+_NOT_FOR_ALL = {
+    "sil": "fault tree tops",
+    "average": "tops, and sequences that share nothing with their initiator",
+    **dict.fromkeys(["cut_sets", "importance", "gates", "mttf"], "tops and sequences"),
+}
+
 
 class Study:
     """`solvers` may take the place of the installed ones."""
@@ -37,19 +43,9 @@ class Study:
 
     def results(self, top: Tops) -> list[Result]:
         results = list(self._results(top))
-        for measure, where in (
-            ("sil", "fault tree tops"),
-            ("average", "tops, and sequences that share nothing with their initiator"),
-        ):
-            lacking = [r.target for r in results if getattr(r, measure) is None]
-            if lacking and getattr(self._request, measure):
-                others = f" and {len(lacking) - 1:,} more" * bool(lacking[1:])
-                self.warnings.append(
-                    Diagnostic(
-                        f"--{measure} gives nothing for {lacking[0]!r}{others}: it is for "
-                        f"{where}, one phase at a time"
-                    )
-                )
+        for measure, where in _NOT_FOR_ALL.items():
+            if getattr(self._request, measure) or measure in self._request.measures:
+                self.warnings += _lack_of(measure, where, results)
         return results
 
     def _results(self, top: Tops) -> Iterator[Result]:
@@ -119,6 +115,17 @@ class Study:
             f"{sampling.seed}"
         )
         return result.replace(conventions={**result.conventions, "uncertainty": note})
+
+
+def _lack_of(measure: str, where: str, results: Sequence[Result]) -> Iterator[Diagnostic]:
+    lacking = [r.target for r in results if getattr(r, measure) is None]
+    # It is no surprise that a total lacks what its parts show.
+    if lacking and (measure in ("sil", "average") or len(lacking) == len(results)):
+        others = f" and {len(lacking) - 1:,} more" * bool(lacking[1:])
+        yield Diagnostic(
+            f"--{measure.replace('_', '-')} gives nothing for {lacking[0]!r}{others}: it is for "
+            f"{where}, one phase at a time"
+        )
 
 
 def _for_sampling(model: Model) -> Model:

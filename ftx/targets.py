@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from functools import partial
 
 from ftx.contract import checked_review
 from ftx.descriptors import Solver
 from ftx.model.elements import BasicEvent, Element, HouseEvent
 from ftx.model.model import Model
+from ftx.model.walk import parents_first
 from ftx.registry import plugins
 from ftx.request import Request
-from ftx.results import Point, Result
+from ftx.results import Node, Point, Result
 from ftx.solving import best_solver, solve_some
 from ftx.tracing import is_traced
 
@@ -71,6 +72,18 @@ def reviewed(model: Model, request: Request, result: Result) -> Result:
     # A cross-check wants the solver's own number, which a review may replace.
     for review in () if is_traced() else plugins().reviews.values():
         result = checked_review(review, model, request, result)
+    if result.gates or result.events:
+        result = _top_down(model, result)
     if result.curve:
         return result
     return result.replace(curve=(Point(result.time, result.probability, result.frequency),))
+
+
+def _top_down(model: Model, result: Result) -> Result:
+    """The gates and events in the order in which a reader of the tree meets them."""
+    reached = parents_first([result.target], model.inputs)
+
+    def ordered(nodes: Mapping[str, Node] | None) -> Mapping[str, Node] | None:
+        return nodes and {**{name: nodes[name] for name in reached if name in nodes}, **nodes}
+
+    return result.replace(gates=ordered(result.gates), events=ordered(result.events))

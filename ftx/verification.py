@@ -29,15 +29,16 @@ def verify(model: Model, writer: Format, conversion: Conversion, options: Option
             f"cannot read what it wrote: {error.errors[0]}"
         ) from error
     _take_stock(model, written, conversion)
+    read_back = "read back" + ", against the model less what is lost" * bool(conversion.lost)
     if written == model:
-        conversion.check = "read back: the same model"
+        conversion.check = f"{read_back}: the same model"
         return
     comparison = compare(model, written, options, explain=False)
     if comparison.equivalent:
-        conversion.check = "read back: the tops are proved equivalent, and the data are the same"
+        conversion.check = f"{read_back}: the tops are proved equivalent, and the data are the same"
     elif comparison.equivalent is None:
         finding = next(top.finding for top in comparison.tops if top.same_function is None)
-        conversion.check = f"read back: the data are the same, and the tops are {finding}"
+        conversion.check = f"{read_back}: the data are the same, and the tops are {finding}"
     else:
         conversion.check = "read back: it differs from the model"
         places = {element.name: element.source for element in model.elements()}

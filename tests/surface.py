@@ -31,7 +31,18 @@ PROTOCOLS = {
     f"__{name}__"
     for name in "and or xor invert add sub mul truediv pow neg iter len getitem call".split()
 }
-BY_NAME = {"importance", "gates", "events", "by_order", "drivers", "vary", "set", "failures"}
+BY_NAME = {
+    "importance",
+    "gates",
+    "events",
+    "by_order",
+    "drivers",
+    "vary",
+    "set",
+    "failures",
+    "passed_over",
+    "contents",
+}
 """JSON objects whose keys are the user's names."""
 
 

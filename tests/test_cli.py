@@ -1,5 +1,7 @@
 """The commands, their output and their exit statuses."""
 
+import math
+
 import pytest
 
 import ftx
@@ -120,6 +122,55 @@ def test_check(cli, fixtures, tmp_path):
     )
     lines = cli("check", bad, status=2).stderr.splitlines()
     assert [line.split(": ")[0] for line in lines] == [f"{bad}:19", f"{bad}:20"]
+
+
+def test_check_as_json(cli):
+    text = 'format = 1\ngates = { one = "a & ~b", two = "pand(c, d)" }\n[basic_events]\n'
+    text += 'a = 0.1\nb = {}\nc = "exponential(1e-3)"\nd = "exponential(1e-4)"\n'
+    found = cli("check", "-", "--json", input=text).json
+    assert found["contents"] == {"gate": 2, "basic event": 4}
+    assert found["features"] == ["negation", "pand"]
+    assert {top["target"]: top["solver"] for top in found["tops"]} == {
+        "one": "static",
+        "two": "markov",
+    }
+    assert "priority-AND" in found["tops"][1]["passed_over"]["static"]
+    [warning] = found["warnings"]
+    assert "'b' has no probability" in warning
+
+
+def test_diff_takes_a_format_for_both_or_for_each(cli, fixtures, tmp_path):
+    xml, toml = fixtures / "medical.xml", tmp_path / "medical.txt"
+    ftx.save(ftx.load(xml), toml, "toml")
+    cli("diff", xml, toml, "--from", "openpsa", "--from", "toml")
+    cli("diff", toml, toml, "--from", "toml")
+    assert str(toml) in cli("diff", xml, toml, "--from", "openpsa", status=2).stderr
+    assert "once for each" in cli("diff", xml, xml, *["--from", "openpsa"] * 3, status=2).stderr
+
+
+def test_convert_at_a_time(cli, tmp_path):
+    text = 'format = 1\ngates.top = "a"\nbasic_events.a = "exponential(0.01)"\n'
+    for name, flags in (("laws.toml", []), ("numbers.ftp", ["--lossy"])):
+        cli("convert", "-", "-o", tmp_path / name, "--time", 50, *flags, input=text)
+        [result] = cli("analyze", tmp_path / name, "--json").json["results"]
+        assert result["probability"] == pytest.approx(-math.expm1(-0.5), rel=1e-6)
+    refusal = cli("convert", "-", "-o", tmp_path / "x.toml", "--time", -1, input=text, status=2)
+    assert "0 or more" in refusal.stderr
+
+
+def test_many_like_notes_of_a_conversion_make_one_line():
+    events = [ftx.BasicEvent(f"e{i}", 0.5, attributes={"room": "1"}) for i in range(9)]
+    conversion = ftx.convert(ftx.Model(ftx.Gate("top", ftx.any_of(*events))), "ftrex")
+    assert "9 basic events, such as 'e0': its attributes" in str(conversion)
+    assert sum("its attributes" in note for note in conversion.to_dict()["dropped"]) == 9
+
+
+@pytest.mark.parametrize("solver", ["static", "gatewise"])
+def test_gates_are_listed_as_a_reader_meets_them(solver):
+    a, b, c, d = (ftx.BasicEvent(name, 0.1) for name in "abcd")
+    top = ftx.Gate("top", ftx.Gate("z", d & ftx.Gate("m", c | a)) | ftx.Gate("k", b))
+    found = ftx.analyze(top, gates=True, solver=solver)
+    assert (list(found.gates), list(found.events)) == (["top", "z", "m", "k"], list("dcab"))
 
 
 def test_convert(cli, fixtures, tmp_path):

@@ -32,11 +32,12 @@ analyze {fixtures}/ccf_beta.toml
 analyze {fixtures}/firewater.R --gates
 analyze {fixtures}/sliding_ideal.toml --option markov.graph=20
 analyze {frozen}/availability.toml --gates
-analyze {frozen}/availability.toml --top initiated
+analyze {frozen}/availability.toml --top initiated --cut-sets 1 --approximations
 analyze {frozen}/phases.toml
 analyze duplicates.R
 batch a.toml absent.toml
 ccf 0.1 --from beta --to mgl --members 2
+check a.toml
 convert a.toml -o a.xml
 crosscheck a.toml --solver gatewise --solver simulation --against wrong.csv
 diff a.toml b.toml

@@ -1,6 +1,8 @@
 """Building, validating and copying models."""
 
+import functools
 import math
+import operator
 import pickle
 import sys
 
@@ -24,6 +26,33 @@ def test_operators_build_flat_formulas():
     assert ftx.all_of("a", "b", "c") == A & B & C
     assert ftx.any_of(A, ftx.all_of(B, ftx.Formula("not", [C]))) == "a" | (B & ~C)
     assert repr(ftx.atleast(2, A, B ^ C, True)) == "atleast(2, a, xor(b, c), true())"
+
+
+def test_a_long_chain_of_operators_looks_at_each_argument_once(monkeypatch):
+    seen = []
+    usual = ftx.Formula._fault
+    monkeypatch.setattr(ftx.Formula, "_fault", lambda f: seen.extend(f.arguments) or usual(f))
+    names = [f"e{i}" for i in range(500)]
+    chain = functools.reduce(operator.or_, map(ftx.Reference, names))
+    assert len(seen) <= 2 * len(names)
+    assert chain == ftx.any_of(*names)
+
+
+def test_truth_in_listed_states():
+    model = Model(Gate("top", A & ~B | C))
+    states = [[n for i, n in enumerate("abc") if k >> i & 1] for k in range(8)] * 3
+    holds = ftx.truth(model, iter(states))["top"]
+    assert [holds >> i & 1 for i in range(24)] == [0, 1, 0, 0, 1, 1, 1, 1] * 3
+    with pytest.raises(ftx.FtxError, match="a state is a list"):
+        ftx.truth(model, ["a", "c"])
+
+
+def test_an_undefined_top_has_the_place_where_it_was_named():
+    draft = ftx.Draft()
+    draft.add(Gate("top", A))
+    draft.describe(Source("m.toml", 7), tops=["tpo"])
+    with pytest.raises(ftx.ModelError, match=r"m\.toml:7: the top 'tpo' is not defined"):
+        draft.build()
 
 
 def test_python_keywords_cannot_stand_in_for_operators():

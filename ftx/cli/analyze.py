@@ -55,7 +55,9 @@ def question_flags(command: Callable[..., None]) -> Callable[..., None]:
 
 @click.command("analyze")
 @question_flags
-@click.option("--cut-sets-csv", metavar="FILE", help="Write all cut sets to a CSV file.")
+@click.option(
+    "--cut-sets-csv", metavar="FILE", help="Write every cut set that is kept to a CSV file."
+)
 @click.option(
     "-o", "--output", metavar="FILE", help="Also write a report (.html, .xml) or a diagram."
 )

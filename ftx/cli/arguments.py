@@ -79,7 +79,10 @@ set_flag = click.option(
     multiple=True,
     metavar="NAME=VALUE",
     callback=_assignments(lambda text: text.rpartition("=")),  # a name may hold "="
-    help="Override a parameter, an event's probability or a house event.",
+    help=(
+        "Override a parameter, a house event, an event's or a dependency's probability, "
+        "an initiator's frequency or a CCF group's total."
+    ),
 )
 top_flag = click.option(
     "--top",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
 
 import click
@@ -13,22 +14,33 @@ _MOST_TOPS = 20
 
 
 @click.command("check")
+@cli.json_flag
 @cli.model_arguments
-def command(model: ftx.Model, options: dict[str, str]) -> None:
+def command(model: ftx.Model, options: dict[str, str], as_json: bool) -> None:
     """Validate a model, and say what is in it and which solver would take it."""
-    contents, plant = model.summary(), ftx.Plant(model)
-    cli.warn(plant.warnings)
+    given, plant = model, ftx.Plant(model)
+    noticed = [*ftx.plugins().warnings, *model.warnings, *plant.warnings]
     model, time = plant.model, model.default_time
     evaluator = ftx.Evaluator(model, time)
     used = [event for event in model.bottom_up(model.tops) if isinstance(event, ftx.BasicEvent)]
-    cli.warn(ftx.Diagnostic(fault, e.source) for e in used if (fault := evaluator.event_fault(e)))
+    noticed += (
+        ftx.Diagnostic(fault, e.source) for e in used if (fault := evaluator.event_fault(e))
+    )
+    cli.warn(noticed)
 
     parsed = ftx.plugins().parse_options(options)
     request = ftx.Request(targets=model.tops, times=(time,), options=parsed)
+    if as_json:
+        warnings = [str(warning) for warning in dict.fromkeys(noticed)]
+        contents = Counter(element.kind for element in given.elements())
+        facts = {"contents": contents, "features": sorted(model.features)}
+        solvers = [_entry(model, request, top) for top in model.tops]
+        cli.print_json({"schema": 1, "warnings": warnings, **facts, "tops": solvers})
+        return
     more = len(model.tops) - _MOST_TOPS
     tops = [*model.tops[:_MOST_TOPS], *[f"and {more:,} more"] * (more > 0)]
     rows = [
-        ("contents", contents),
+        ("contents", given.summary()),
         ("tops", ", ".join(tops) or "none"),
         ("features", ", ".join(sorted(model.features)) or "AND and OR only"),
         *_solvers(model, request),
@@ -36,12 +48,21 @@ def command(model: ftx.Model, options: dict[str, str]) -> None:
     click.echo(ftx.Table("The model is valid.", (), rows).as_text())
 
 
+def _choice(
+    model: ftx.Model, request: ftx.Request, top: str
+) -> tuple[ftx.Solver | None, dict[str, str]]:
+    return ftx.choose_solver(model.subtree([top]), request.replace(targets=(top,)))
+
+
+def _entry(model: ftx.Model, request: ftx.Request, top: str) -> dict[str, object]:
+    solver, reasons = _choice(model, request, top)
+    return {"target": top, "solver": solver and solver.name, "passed_over": reasons}
+
+
 def _solvers(model: ftx.Model, request: ftx.Request) -> Iterator[tuple[str, str]]:
     """Each top that is listed has its own, by what is under it. The reasons are for the first."""
-    choices = {
-        top: ftx.choose_solver(model.subtree([top]), request.replace(targets=(top,)))
-        for top in request.targets[:_MOST_TOPS]
-    } or {"": ftx.choose_solver(model, request)}
+    choices = {top: _choice(model, request, top) for top in request.targets[:_MOST_TOPS]}
+    choices = choices or {"": ftx.choose_solver(model, request)}
     taken: dict[str, list[str]] = {}
     for top, (solver, _) in choices.items():
         taken.setdefault(solver.name if solver else "none fits", []).append(top)

@@ -12,6 +12,12 @@ from ftx import cli
 @click.option("-o", "--output", required=True, metavar="OUT", help="The file to write.")
 @click.option("--to", metavar="FORMAT", help="The format to write. Default: by OUT's suffix.")
 @click.option("--lossy", is_flag=True, help="Write even if some meaning is lost.")
+@click.option(
+    "--time",
+    type=ftx.parse_number,
+    metavar="T",
+    help="The mission time to write, and to take numbers at where a format has no laws.",
+)
 @cli.set_flag
 @cli.json_flag
 @cli.model_arguments
@@ -21,10 +27,13 @@ def command(
     output: str,
     to: str | None,
     lossy: bool,
+    time: float | None,
     set: dict[str, str],
     as_json: bool,
 ) -> None:
     """Write a model in another format, check it by reading it back, and say what became of it."""
+    if time is not None:
+        model = model.replace(mission_time=time)
     with cli.progress("Converting"):
         conversion = ftx.save(model.with_values(set), output, to, lossy=lossy, options=options)
     cli.show(conversion, as_json)

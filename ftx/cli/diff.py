@@ -10,14 +10,26 @@ from ftx import cli
 
 @click.command("diff")
 @click.argument("paths", metavar="A B", nargs=2)
+@click.option(
+    "--from",
+    "formats",
+    multiple=True,
+    metavar="FORMAT",
+    help="The format of both; or give it twice, for A and then for B.",
+)
 @cli.option_flag
 @cli.json_flag
-def command(paths: tuple[str, str], options: dict[str, str], as_json: bool) -> None:
+def command(
+    paths: tuple[str, str], formats: tuple[str, ...], options: dict[str, str], as_json: bool
+) -> None:
     """Say whether two models, in any formats, have the same logic and the same data.
 
     Exit status: 0 they do, 1 they differ, 3 no difference was found but a proof was too costly.
     """
-    a, b = (ftx.load(path, options=options) for path in paths)
+    if len(formats) > 2:
+        raise click.UsageError("give --from once for both models, or once for each")
+    each = formats * 2 or (None, None)
+    a, b = (ftx.load(path, format=each[i], options=options) for i, path in enumerate(paths))
     with cli.progress("Comparing"):
         comparison = ftx.diff(a, b, options=options)
     noticed = [*ftx.plugins().warnings, *a.warnings, *b.warnings, *comparison.warnings]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _thread
 import os
 import signal
 import threading
@@ -34,4 +35,6 @@ def watch() -> None:
     os.set_blocking(writer, False)
     signal.set_wakeup_fd(writer, warn_on_full_buffer=False)
     signal.signal(signal.SIGINT, take)
-    threading.Thread(target=wait, name="ftx-interrupts", daemon=True).start()
+    # Bare, so that `threading` does not count it: it only waits, holds no lock, and is no reason
+    # to keep workers from being forked.
+    _thread.start_new_thread(wait, ())

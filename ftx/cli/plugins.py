@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import click
@@ -21,6 +21,7 @@ def _facts(registry: ftx.Registry, offer: Any) -> dict[str, Any]:
     elif isinstance(offer, ftx.Option):
         default = offer.default
         default = ",".join(map(str, default)) if isinstance(default, tuple) else default
+        default = None if isinstance(default, Mapping) and not default else default
         facts["default"] = default if isinstance(default, int | float | None) else str(default)
     return {**facts, "description": offer.description}
 

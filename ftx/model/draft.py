@@ -17,6 +17,7 @@ from ftx.model.elements import (
 )
 from ftx.model.expressions import TIME
 from ftx.model.model import Model, Settings
+from ftx.model.validation import undefined_top
 
 
 class Draft:
@@ -28,6 +29,7 @@ class Draft:
     def __init__(self) -> None:
         self.elements: list[Element] = []
         self._settings: Settings = {}
+        self._top_sources: dict[str, Source | None] = {}
         self._assumed: list[tuple[Element, str]] = []
         self._overlays: list[BasicEvent | HouseEvent] = []
         self.errors: list[Diagnostic] = []
@@ -75,6 +77,8 @@ class Draft:
                 more = [more] if isinstance(more, str) else list(more)
                 if key == "attributes":
                     more = self._new_attributes(before, more, source)
+                else:
+                    self._top_sources = dict.fromkeys(more, source) | self._top_sources
                 known[key] = [*before, *more]
             elif key == "mission_time" and not 0 <= value < 1e308:
                 self.error(
@@ -124,8 +128,15 @@ class Draft:
         try:
             model = Model(*elements, **self._settings | Settings(warnings=warnings))
         except ModelError as error:
-            errors = in_file_order([*self.errors, *error.errors])
+            errors = in_file_order([*self.errors, *map(self._placed, error.errors)])
             raise ModelError(*errors, warnings=error.warnings) from None
         if self.errors:
             raise ModelError(*in_file_order(self.errors), warnings=model.warnings)
         return model
+
+    def _placed(self, error: Diagnostic) -> Diagnostic:
+        """A model does not know where its tops were named."""
+        for top, source in () if error.source else self._top_sources.items():
+            if error.message.startswith(undefined_top(top)):
+                return Diagnostic(error.message, source)
+        return error

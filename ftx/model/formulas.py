@@ -185,14 +185,15 @@ def as_formula(value: FormulaLike) -> Formula | Reference:
     raise ModelError(f"a formula is made of events, names, True and False, not {value!r}")
 
 
-def _join(connective: Connective, *sides: FormulaLike) -> Formula:
-    arguments: list[FormulaLike] = []
-    for side in sides:
-        if isinstance(side, Formula) and side.connective is connective:
-            arguments += side.arguments
-        else:
-            arguments.append(side)
-    return Formula(connective, arguments)
+def _join(connective: Connective, left: FormulaLike, right: FormulaLike) -> Formula:
+    joined = Formula(connective, (left, right))
+    first, second = (
+        side.arguments if isinstance(side, Formula) and side.connective is connective else (side,)
+        for side in joined.arguments
+    )
+    # To check the sides' own arguments again would make a long chain of `|` very slow.
+    fill(joined, "arguments", first + second)
+    return joined
 
 
 def all_of(*arguments: FormulaLike) -> Formula:

@@ -355,11 +355,12 @@ class Model:
 def count_kinds(elements: Iterable[Element]) -> str:
     counts = Counter({"gate": 0})
     counts.update(element.kind for element in elements if not isinstance(element, Container))
-    plural = {kind: f"{kind}s" for kind in counts} | {
-        "dependency": "dependencies",
-        "mutex": "mutexes",
-    }
-    return ", ".join(f"{n:,} {kind if n == 1 else plural[kind]}" for kind, n in counts.items())
+    return ", ".join(counted(number, kind) for kind, number in counts.items())
+
+
+def counted(number: int, kind: str) -> str:
+    plural = {"dependency": "dependencies", "mutex": "mutexes"}.get(kind, f"{kind}s")
+    return f"{number:,} {kind if number == 1 else plural}"
 
 
 def _restore(elements: list[Element], settings: Settings) -> Model:

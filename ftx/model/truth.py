@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from operator import and_, or_, xor
 
@@ -45,21 +46,36 @@ def _connect(formula: Formula, inputs: list[int]) -> int:
     raise FtxError(f"'{formula.connective}' has no Boolean reading")
 
 
-def truth(model: Model, failed: Mapping[str, int]) -> dict[str, int]:
+def _masks(states: Iterable[Iterable[str]]) -> dict[str, int]:
+    listed = list(states)
+    masks: dict[str, bytearray] = defaultdict(lambda: bytearray(len(listed) // 8 + 1))
+    for place, names in enumerate(listed):
+        if isinstance(names, str):  # its letters would pass for names
+            raise FtxError(f"a state is a list of the failed events' names, not {names!r}")
+        for name in names:
+            masks[name][place >> 3] |= 1 << (place & 7)
+    return {name: int.from_bytes(mask, "little") for name, mask in masks.items()}
+
+
+def truth(model: Model, failed: Mapping[str, int] | Iterable[Iterable[str]]) -> dict[str, int]:
     """For each event, the states in which it holds. Bit i of a value in `failed` says whether that
-    basic event has failed in state i. Groups and dependencies are not applied.
+    basic event has failed in state i. Or else `failed` lists the states, each as the names of its
+    failed events. Groups and dependencies are not applied.
 
     >>> import ftx
     >>> a, b = ftx.BasicEvent("a"), ftx.BasicEvent("b")
     >>> bin(ftx.truth(ftx.Model(ftx.Gate("top", a & b)), {"a": 0b1100, "b": 0b1010})["top"])
     '0b1000'
+    >>> bin(ftx.truth(ftx.Model(ftx.Gate("top", a & b)), [["a"], ["a", "b"]])["top"])
+    '0b10'
     """
+    masks = failed if isinstance(failed, Mapping) else _masks(failed)
     values: dict[str, int] = {}
     for event in model.bottom_up():
         if isinstance(event, Gate):
             values[event.name] = fold(event.formula, lambda use: values[use.name], _connect)
         else:
             values[event.name] = (
-                -event.state if isinstance(event, HouseEvent) else failed.get(event.name, 0)
+                -event.state if isinstance(event, HouseEvent) else masks.get(event.name, 0)
             )
     return values

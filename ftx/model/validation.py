@@ -52,7 +52,11 @@ def _settings(model: Model) -> Iterator[Diagnostic]:
         yield Diagnostic(f"the mission time must be a finite number, 0 or more, not {time!r}")
     for top in model.tops:
         if top not in model.events:
-            yield Diagnostic(f"the top {top!r} is not defined{did_you_mean(top, model.events)}")
+            yield Diagnostic(undefined_top(top) + did_you_mean(top, model.events))
+
+
+def undefined_top(name: str) -> str:
+    return f"the top {name!r} is not defined"
 
 
 def _undefined(model: Model, parts: Assembly) -> Iterator[Diagnostic]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import TypeVar
 
 Node = TypeVar("Node", bound=Hashable)
@@ -34,3 +34,18 @@ def children_first(roots: Iterable[Node], children: Callable[[Node], Iterable[No
             if path:
                 order.append(path.pop())
     return order
+
+
+def parents_first(roots: Sequence[Node], children: Callable[[Node], Sequence[Node]]) -> list[Node]:
+    """Every node reachable from `roots`, where it is first met.
+
+    >>> parents_first(["top"], {"top": "ab", "a": "c", "b": "c", "c": ""}.get)
+    ['top', 'a', 'c', 'b']
+    """
+    met: dict[Node, None] = {}
+    stack = list(reversed(roots))
+    while stack:
+        if (node := stack.pop()) not in met:
+            met[node] = None
+            stack += reversed(children(node))
+    return list(met)

@@ -96,9 +96,7 @@ class Pool(ThreadPoolExecutor):
 class _Worker:
     def __init__(self) -> None:
         # A fork starts at once, with all imports made, but is not safe beside other threads.
-        # The command's watch for Ctrl-C is no such one: it only waits, and holds no lock.
-        working = [thread for thread in threading.enumerate() if thread.name != "ftx-interrupts"]
-        forks = sys.platform == "linux" and len(working) == 1
+        forks = sys.platform == "linux" and threading.active_count() == 1
         context: Any = multiprocessing.get_context("fork" if forks else "spawn")
         self.lost = False
         self.pipe, far_end = context.Pipe()
