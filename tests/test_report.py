@@ -424,3 +424,16 @@ def test_a_chain_too_large_to_draw_is_said_to_be(tmp_path, monkeypatch):
     monkeypatch.setattr("ftx_report.extras._MOST_STATES", 2)
     page = page_of(ftx.analyze(dynamic()), tmp_path)
     assert "no state graph: the chain of 'top' has more than 2 states" in page.text_content()
+
+
+def test_a_cut_set_over_an_initiator_shows_its_frequency(tmp_path):
+    leak = BasicEvent("leak", frequency=2.5)
+    for formula, heading, shown in (
+        (leak & A, "Frequency", ["0.25"]),
+        (leak & A | B & C, "Frequency or Probability", ["f = 0.25", "P = 0.08"]),
+    ):
+        page = page_of(ftx.analyze(Gate("top", formula), cut_sets=5, approximations=True), tmp_path)
+        cut_sets = panel(page, "Minimal cut sets")
+        assert cut_sets.findall(".//th")[-1].text_content() == heading
+        assert [row[-1] for row in rows(cut_sets)] == shown
+        assert "frequency, rare event0.25" in page.find(".//dl").text_content()

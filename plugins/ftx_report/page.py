@@ -62,6 +62,7 @@ def _detailed(analysis: ftx.Analysis, most: int) -> list[ftx.Result]:
         if result.target in chosen
         or any(getattr(result, part) is not None for part in (*_DETAILS, "average", "sil"))
         or result.approximations
+        or result.frequency_approximations
         or len(result.curve or ()) > 1
     ]
 

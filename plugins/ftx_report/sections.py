@@ -10,7 +10,7 @@ from ftx_report import chains, extras
 from ftx_report import elements as html
 from ftx_report.diagram import Sheet
 from ftx_report.elements import DIGITS, Cell, Entry
-from ftx_report.lettering import escape, number
+from ftx_report.lettering import escape, in_words, number
 from ftx_report.lighting import holding
 from ftx_report.shapes import as_svg
 from ftx_report.targets import Target
@@ -34,7 +34,7 @@ def section(
         [
             _headline(result, request, target.is_timeless),
             f'<div class="explorer{" split" * bool(tree and cut_sets)}">{tree}{cut_sets}</div>',
-            _importance(result.importance, target.model) if result.importance else "",
+            _importance(result, target.model) if result.importance else "",
             html.row_of(*_curves(target, request), *_uncertainties(result)),
             graph,
             html.row_of(*map(html.plain_table, tables.values())),
@@ -71,8 +71,12 @@ def _headline(result: ftx.Result, request: ftx.Request | None, timeless: bool) -
         for name, value, band, mode in (("PFDavg", *sil[:2], "low"), ("PFH", *sil[2:], "high")):
             words = f"{f'SIL {band}' if band else 'no SIL'} in {mode}-demand mode"
             cards += [] if value is None else [(name, number(value, DIGITS) + _small(words))]
-    for name, value in (result.approximations or {}).items():
-        cards.append((name.replace("_", " "), number(value, DIGITS) + _small("approximate")))
+    for of, found in (
+        ("", result.approximations),
+        ("frequency, ", result.frequency_approximations),
+    ):
+        for name, value in (found or {}).items():
+            cards.append((of + in_words(name), number(value, DIGITS) + _small("approximate")))
     if not timeless:
         time = "the long run" if math.isinf(result.time) else number(result.time, 12)
         cards.append(("Time", time))
@@ -87,18 +91,14 @@ def _small(words: str | None) -> str:
 
 
 def _cut_sets(result: ftx.Result, family: ftx.CutSets, lit: bool) -> str:
-    by_frequency = "initiators" in result.conventions
-    joint = "initiating_events" in result.conventions
-    whole = result.frequency if by_frequency or joint else result.probability
+    kinds = {"Probability" if c.frequency is None else "Frequency" for c in family.listed}
     rows: list[Sequence[Entry]] = []
     for rank, cut_set in enumerate(family.listed, 1):
         names = [f'<span class="event">{html.text(name)}</span>' for name in cut_set.events]
         names += [f'<span class="event negated">not {html.text(n)}</span>' for n in cut_set.negated]
         events = " ".join(names) or "(no failure is needed)"
         events += _small("; ".join(cut_set.propagation).replace("->", "→"))
-        share = cut_set.probability / whole if whole else 0.0
-        value = html.bar(share, number(cut_set.probability))._replace(value=cut_set.probability)
-        rows.append((rank, Cell(events), cut_set.order, value))
+        rows.append((rank, Cell(events), cut_set.order, _worth(cut_set, result, len(kinds) > 1)))
     orders = [f"{count:,} of order {order}" for order, count in family.by_order.items()]
     cut = result.conventions.get("truncation", "").partition(";")[0]
     counts = (
@@ -107,7 +107,7 @@ def _cut_sets(result: ftx.Result, family: ftx.CutSets, lit: bool) -> str:
         + "."
     )
     which = f"These are the {len(rows):,} most probable." * (0 < len(rows) < family.count)
-    headings = ("#", "Events", "Order", "Frequency" if by_frequency else "Probability")
+    headings = ("#", "Events", "Order", " or ".join(sorted(kinds)))
     by_order = html.table(("Order", "Count"), list(family.by_order.items()))
     return html.panel(
         "Prime implicants" if "prime_implicants" in result.conventions else "Minimal cut sets",
@@ -119,7 +119,21 @@ def _cut_sets(result: ftx.Result, family: ftx.CutSets, lit: bool) -> str:
     )
 
 
-def _importance(importance: Mapping[str, ftx.Importance], model: ftx.Model) -> str:
+def _worth(cut_set: ftx.CutSet, result: ftx.Result, marked: bool) -> Cell:
+    """The number that it is ranked by, with its share of the whole."""
+    if cut_set.frequency is not None:
+        mark, value, whole = "f = ", cut_set.frequency, result.frequency
+    else:
+        joint = "initiating_events" in result.conventions
+        mark, value = "P = ", cut_set.probability
+        whole = result.frequency if joint else result.probability
+    cell = html.bar(value / whole if whole else 0.0, mark * marked + number(value))
+    return cell._replace(value=value)
+
+
+def _importance(result: ftx.Result, model: ftx.Model) -> str:
+    importance = result.importance or {}
+
     def rank(name: str) -> list[float]:
         values = importance[name].criticality, importance[name].birnbaum
         return [0.0 if math.isnan(v) else -abs(float(f"{v:.9g}")) for v in values]
@@ -137,6 +151,7 @@ def _importance(importance: Mapping[str, ftx.Importance], model: ftx.Model) -> s
         )
     headings = "Event Label Birnbaum Criticality Diagnostic Fussell-Vesely RAW RRW".split()
     title = f"Importance of {len(rows):,} event{'s' * (len(rows) > 1)}"
+    title += ", for the frequency" * ("initiators" in result.conventions)
     return html.panel(title, html.table(headings, rows, kind="importance", digits=4))
 
 
