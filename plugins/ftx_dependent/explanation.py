@@ -72,11 +72,7 @@ def _with_propagation(
     # Cut sets name a CCF group's sub-events, whichever way those are read.
     options = {**request.options, "ccf.events": "independent"}
     logic, _ = ftx.lower(plain.model, ftx.STATIC_FEATURES | {"exclusive"}, options)
-    failed: dict[str, int] = {}
-    for bit, cut_set in enumerate(family.listed):
-        for name in cut_set.events:
-            failed[name] = failed.get(name, 0) | 1 << bit
-    holds = ftx.truth(logic, failed)
+    holds = ftx.truth(logic, [cut_set.events for cut_set in family.listed])
     fires: dict[str, int] = {}
     for d in model.dependencies.values():
         passes = holds[plain.chance[d.name]] if d.name in plain.chance else -1

@@ -16,6 +16,7 @@ _CONVENTION = (
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     rules = [rule for rule in model.substitutions.values() if rule.replaced]
     plain = model.without(*rules)
+    truncated = bool(request.cutoff) or request.max_order is not None
     for name in (use.name for rule in rules for term in rule.terms() for use in ftx.leaves(term)):
         if name not in model.basic_events:
             raise ftx.FtxError(
@@ -40,19 +41,15 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
             )
         before = [sorted(cut_set.events) for cut_set in family]
         after = list(_exchanged(model, rules, list(family)))
-        if after == before and not request.cutoff and request.max_order is None:
+        if after == before and not truncated:
             yield from ftx.solve(plain, request.replace(targets=(target,)))  # no rule applies
             continue
         products = (ftx.all_of(True, *events) for events in after)
         top = ftx.Gate(ftx.fresh_name("cut sets", model.events), ftx.any_of(False, *products))
         union = plain.without(*plain.substitutions.values()).replace(top, tops=[top.name])
         [result] = ftx.solve(union, request.replace(targets=(top.name,)))
-        whole = (
-            not request.cutoff
-            and request.max_order is None
-            and "negation" not in plain.subtree([target]).features
-        )
-        if "negation" in plain.subtree([target]).features:
+        negated = "negation" in plain.subtree([target]).features
+        if negated:
             note = (
                 f"events are replaced in the cut sets of {target!r}, which leave out its negated "
                 "events and success branches"
@@ -61,7 +58,7 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
         yield result.replace(
             target=target,
             solver="exchange",
-            exact=whole,
+            exact=result.exact and not (truncated or negated),
             conventions={**result.conventions, "exchanges": _CONVENTION},
         )
 
@@ -73,13 +70,8 @@ def _exchanged(
         ftx.Gate(ftx.fresh_name(f"hypothesis {i}", model.events), rule.hypothesis)
         for i, rule in enumerate(rules)
     ]
-    failed: dict[str, int] = {}  # a bit for each cut set
-    for place, cut_set in enumerate(cut_sets):
-        for name in cut_set.events:
-            failed[name] = failed.get(name, 0) | 1 << place
-    holds = ftx.truth(
-        ftx.Model(*model.basic_events.values(), *model.parameters.values(), tops=gates), failed
-    )
+    hypotheses = ftx.Model(*model.basic_events.values(), *model.parameters.values(), tops=gates)
+    holds = ftx.truth(hypotheses, [cut_set.events for cut_set in cut_sets])
     for place, cut_set in enumerate(cut_sets):
         applied = [
             rule for rule, gate in zip(rules, gates, strict=True) if holds[gate.name] >> place & 1

@@ -14,16 +14,12 @@ def holding(tree: Tree, cut_sets: Sequence[ftx.CutSet], options: ftx.Options) ->
     A cut set may name a CCF group's sub-event or a dependency, so those are made plain logic first.
     """
     names = tree.names()
-    failed: dict[str, int] = {}
-    for bit, cut_set in enumerate(cut_sets):
-        for name in cut_set.events:
-            failed[name] = failed.get(name, 0) | 1 << bit
     if "ccf.events" in options:  # the sub-events have the same names in either reading
         options = {**options, "ccf.events": "independent"}
     allowed = ftx.STATIC_FEATURES | {"exclusive", "demand", "substitution", "exchange"}
     try:
         plain, _ = ftx.lower(tree.logic.model.subtree(names), allowed, options)
-        holds = ftx.truth(plain, failed)
+        holds = ftx.truth(plain, [cut_set.events for cut_set in cut_sets])
     except ftx.PluginError:
         raise
     except ftx.FtxError:
