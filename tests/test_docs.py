@@ -6,17 +6,21 @@ A page's blocks run in order, in a folder of their own that has `fixtures/`:
                    it ends with status 0, or with that of a comment `# exit status N`
     python         a doctest
     LANGUAGE NAME  is saved as the file NAME, which a later block must use
-    sh             is not run, so each line needs a reason in NOT_RUN
+    sh             commands that .ci/run runs word for word, or those that start a cluster
 
-Any other block fails.
+Any other block fails. In the text, each `ftx` command that names a file is run too, and one of
+`make` or `pip` counts as a line of an `sh` block. NOT_RUN has the exceptions.
 """
 
 import doctest
 import re
 import shlex
 import shutil
+import socket
 import subprocess
+import sys
 import tomllib
+from contextlib import ExitStack
 
 import click
 import pytest
@@ -26,18 +30,12 @@ from conftest import ROOT
 from ftx.cli.main import group
 from manual import PAGES, Page
 
-# The flags, targets and extras of these commands are still checked, by `faults_of_command`.
+# The targets and extras of these commands are still checked, by `faults_of_command`.
 NOT_RUN = {
-    r"make test|pytest": "it would start this suite from within itself; .ci/run runs it",
-    r"make lint": ".ci/run runs it",
-    r"make demo|pip install .*": (
-        "it compiles the kernels and needs a registry; .ci/run makes the editable install"
-    ),
+    r'pip install (\.|"\.\[\w+\]")': "it compiles the kernels and needs a registry",
+    r"pip install \./ftx-bonferroni": "test_plugin_tutorial.py installs it, to a folder apart",
     r"make sanitize": "it compiles the kernels again, to run tests of this suite",
     r"make benchmark.*": "it takes many minutes, and needs the corpus and a quiet machine",
-    r"dask (scheduler|worker) .*|ftx .* --scheduler .*": (
-        "it needs several machines; test_parallel.py runs a cluster on one"
-    ),
 }
 # They make a plugin, which test_plugin_tutorial.py installs and runs.
 PLUGIN_TUTORIAL = {("plugins.md", kind) for kind in ("python", "toml", "json", "shell-session")}
@@ -45,6 +43,13 @@ PLUGIN_TUTORIAL = {("plugins.md", kind) for kind in ("python", "toml", "json", "
 OTHER_TOOLS = ("scram", "Rscript")
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=str)
+
+
+def is_accounted_for(command):
+    """Whether .ci/run runs the command, or NOT_RUN says why no test can."""
+    lines = re.findall(r"^make (.+)", (ROOT / ".ci/run").read_text(), re.MULTILINE)
+    of_ci = {f"make {target}" for line in lines for target in line.split()}
+    return command in of_ci or any(re.fullmatch(pattern, command) for pattern in NOT_RUN)
 
 
 @pytest.fixture
@@ -73,6 +78,29 @@ def follow(tmp_path, monkeypatch, cli, request):
             matches = doctest.OutputChecker().check_output(shown, output, doctest.ELLIPSIS)
             assert matches, f"$ {command}\n{output}"
 
+    def cluster(block):
+        pytest.importorskip("distributed", reason="Dask is not installed (the extra [dask])")
+        with socket.create_server(("127.0.0.1", 0)) as probe:
+            port = str(probe.getsockname()[1])
+        *servers, job = (
+            c.replace("head", "127.0.0.1").replace("8786", port) for c in commands(block)
+        )
+        with ExitStack() as stack:
+            for server in servers:  # with no status page, and no process that outlives a kill
+                alone = ["--no-nanny"] if "worker" in server else []
+                quiet = ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+                words = [sys.executable, "-m", *server.split(), *alone, *quiet]
+                stack.callback(stack.enter_context(subprocess.Popen(words)).kill)
+            assert output_of(job).count("(exact)") == 2
+
+    def run(block):
+        if block.kind == "console":
+            console(block)
+        elif block.text.startswith("dask "):
+            cluster(block)
+        else:
+            assert all(map(is_accounted_for, commands(block))), f"nothing runs line {block.line}"
+
     def follow(page):
         names, skipped = {}, None
         for block in page.blocks:
@@ -81,18 +109,20 @@ def follow(tmp_path, monkeypatch, cli, request):
                 assert any(block.file in text for text in later), f"nothing uses {block.file}"
                 assert block.file in page.spans, f"the reader is not told of {block.file}"
                 (tmp_path / block.file).write_text(block.text, encoding="utf-8")
-            elif block.kind == "console":
+            elif block.kind in ("console", "sh"):
                 try:
-                    console(block)
+                    run(block)
                 except pytest.skip.Exception as reason:  # the other blocks can still run
                     skipped = reason
             elif block.kind == "python" and block.text.startswith(">>> "):
                 names = python(page, block, names)
-            elif block.kind == "sh":
-                for command in commands(block):
-                    assert any(re.fullmatch(p, command) for p in NOT_RUN), f"nothing runs {command}"
             else:
                 assert (str(page), block.kind) in PLUGIN_TUTORIAL, f"nothing runs line {block.line}"
+        for span in page.spans:
+            if re.match(r"ftx \w+ \S+\.\w", span):
+                output_of(span)
+            elif span.startswith(("make ", "pip ")):
+                assert is_accounted_for(span), f"nothing runs {span}"
         if skipped:
             raise skipped
 
@@ -176,6 +206,15 @@ def test_links(page):
     assert list(broken_links(page)) == []
 
 
+def test_scram_has_the_flags_that_are_named(scram):
+    spans = [span for page in PAGES for span in page.spans if span.startswith("scram ")]
+    named, known = (
+        set(re.findall(r"(?<!\S)--?[a-z][a-z-]*", text))
+        for text in (" ".join(spans), subprocess.check_output([scram, "--help"], text=True))
+    )
+    assert named and named <= known
+
+
 def test_the_readme_leads_to_every_page():
     readme, *pages = PAGES
     assert {page.path for page in pages} - {ROOT / link for link in readme.links} == set()
@@ -200,6 +239,9 @@ def page_of(tmp_path):
         "```python\n>>> 1 + 1\n3\n```",
         "```python\nimport ftx\n```",
         "```sh\nftx plugins\n```",
+        "```sh\nmake all\n```",
+        "`pip install ftx`",
+        "`ftx analyze absent.xml`",
         "`a.toml`\n```toml a.toml\nformat = 1\n```",
         "~~~text\nftx plugins\n~~~",
         "- ```\n  ftx plugins\n  ```",

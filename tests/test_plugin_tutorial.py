@@ -88,10 +88,16 @@ def test_its_reader_gives_every_fault_with_its_line(run, tmp_path):
     assert [error.partition(": ")[0] for error in errors] == [f"{path}:{n}" for n in (1, 2, 3, 4)]
 
 
-def test_the_reference_has_every_hook_and_field():
-    kinds = (ftx.Solver, ftx.Format, ftx.Transform, ftx.Review, ftx.Command, ftx.Option)
-    names = {field.name for kind in kinds for field in dataclasses.fields(kind)}
-    names |= {name for name in vars(hookspecs) if name.startswith("ftx_")}
+@pytest.mark.parametrize(
+    "kind", [ftx.Solver, ftx.Format, ftx.Transform, ftx.Review, ftx.Command, ftx.Option]
+)
+def test_a_descriptors_docstring_has_every_field(kind):
+    fields = {field.name for field in dataclasses.fields(kind)} - {"name", "description"}
+    assert fields - set(re.findall(r"`(\w+)", kind.__doc__)) == set()
+
+
+def test_the_reference_has_every_hook_and_measure():
+    names = {name for name in vars(hookspecs) if name.startswith("ftx_")}
     names |= {measure for solver in ftx.plugins().solvers.values() for measure in solver.measures}
     assert [name for name in sorted(names) if f"`{name}`" not in PAGE] == []
     assert f"The plugin API is at version {ftx.plugins().api_version}." in PAGE
