@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from itertools import zip_longest
 
@@ -61,6 +62,8 @@ def _impossibilities(result: Result) -> Iterator[str]:
             yield f"{gave} the probability {probability}, outside [0, 1]"
         if frequency is not None and frequency < 0:
             yield f"{gave} the negative frequency {frequency}"
+        if frequency is not None and math.isnan(frequency):
+            yield f"{gave} the frequency nan, where one that is not known is None"
         if bounds is not None and not (_are_ordered(bounds) and bounds[1] <= 1 + _ROUNDING):
             yield f"{gave} the bounds {bounds}, which are not in order within [0, 1]"
     if result.curve and result.curve[-1][:2] != last[:2]:

@@ -20,11 +20,15 @@ def objection(solver: Solver, model: Model, request: Request, ask: bool = True) 
     """Why a solver cannot take this request, or `None` if it can. Asking the solver itself may
     be costly."""
     if lacking := beyond_reach(model, solver.features):
-        return f"it cannot solve {' or '.join(FEATURES[f] for f in sorted(lacking))}"
+        return _cannot_solve(lacking)
     if missing := request.measures - solver.measures:
         return f"it does not compute {', '.join(sorted(missing)).replace('_', ' ')}"
     with plugins().blame(solver):
         return solver.declines(model, request) if solver.declines and ask else None
+
+
+def _cannot_solve(features: Collection[str]) -> str:
+    return f"it cannot solve {' or '.join(FEATURES[f] for f in sorted(features))}"
 
 
 def best_solver(model: Model, request: Request) -> tuple[Solver | None, dict[str, str]]:
@@ -146,8 +150,8 @@ def fitting_solver(model: Model, request: Request, solver: str | None) -> Solver
         if chosen is None:
             # Those that take the model's features, and the measures too, come nearest.
             near = [n for n in reasons if not beyond_reach(model, registry.solvers[n].features)]
-            able = [n for n in near if request.measures <= registry.solvers[n].measures]
-            lines = [f"solver {name!r}: {reasons[name]}" for name in able or near or reasons]
+            near.sort(key=lambda name: not request.measures <= registry.solvers[name].measures)
+            lines = [f"solver {name!r}: {reasons[name]}" for name in near or reasons]
             raise FtxError("no solver fits this analysis", *lines, warnings=registry.warnings)
     else:
         chosen = registry.solver(solver)
@@ -160,7 +164,12 @@ def lowered_for(solver: Solver, model: Model, request: Request) -> tuple[Model, 
     """The model within the solver's features, and what the targets are called in it."""
     if model.features <= solver.features:
         return model, request.targets
-    model, _ = lower(model.replace(tops=request.targets), solver.features, request.options)
+    model, applied = lower(model.replace(tops=request.targets), solver.features, request.options)
+    if left := model.features - solver.features:  # a transform may trade one for another
+        raise FtxError(
+            f"solver {solver.name!r} does not fit this analysis: {_cannot_solve(left)}, which the "
+            f"model has after the transform {' and '.join(t.name for t in applied)}"
+        )
     return model, model.tops
 
 

@@ -37,6 +37,7 @@ def sampled_witness(miter: Model) -> tuple[str, ...] | None:
         candidates = [name for i, name in enumerate(failed) if spare >> i & 1]
         # In state i the first i + 1 candidates are repaired: take the longest run that works.
         repaired = {name: (1 << i) - 1 for i, name in enumerate(candidates)}
-        runs = truth(miter, {**dict.fromkeys(failed, -1), **repaired})[top]
+        states = dict.fromkeys(failed, -1) | repaired
+        runs = truth(miter, states)[top]
         gone = set(candidates[: (runs & (1 << len(candidates)) - 1).bit_length()])
         failed = [name for name in failed if name not in gone]
