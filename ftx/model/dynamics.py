@@ -5,20 +5,19 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from itertools import combinations
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ftx.diagnostics import Diagnostic, LimitError, ModelError
 from ftx.model.couplings import CcfGroup, Coupling, Dependency
 from ftx.model.dynamic_elements import RateRule, Restriction
 from ftx.model.elements import BasicEvent, Element, Event, Gate
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, Operation, parameters_named
+from ftx.model.expressions import Expression, Operation
 from ftx.model.features import features_of_connective
 from ftx.model.formulas import Formula, Reference
-from ftx.model.intensities import STEADY_LAWS
+from ftx.model.intensities import steadiness
 from ftx.model.model import Model
 from ftx.model.terms import fold, leaves, subterms
-from ftx.model.walk import children_first
 
 MOST_SHOCKS = 4095  # of one CCF group
 
@@ -56,7 +55,7 @@ class Dynamics:
     independent part, and `shocks` have the rest.
     """
 
-    def __init__(self, model: Model, targets: Iterable[str], ccf: bool = True) -> None:
+    def __init__(self, model: Model, targets: Iterable[str], *, ccf: bool = True) -> None:
         under = model.elements_under(targets)
         self.model = model
         self.events = model.bottom_up(e.name for e in under if isinstance(e, Event))
@@ -67,7 +66,7 @@ class Dynamics:
         now.check(self.couplings)
         self.lifetimes: dict[str, Lifetime] = {}
         self.shocks: list[Shock] = []
-        self._steady: dict[str, bool] = {}
+        self._is_steady = steadiness(model)
         self.lifetimes.update({e.name: self._history(e.probability, e.frequency) for e in basic})
         for group in self.couplings:
             if isinstance(group, CcfGroup):
@@ -117,23 +116,6 @@ class Dynamics:
         life = self.lifetime(law)
         recurs = life.law == "constant" and (frequency is not None or self._is_steady(law))
         return Lifetime("other") if recurs else life
-
-    def _is_steady(self, law: Expression | None) -> bool:
-        def uses(name: str) -> list[str]:
-            return (
-                [] if name in self._steady else parameters_named(self.model.parameters[name].value)
-            )
-
-        def holds(value: Any) -> bool:
-            operators = (getattr(term, "operator", None) for term in subterms(value))
-            return not STEADY_LAWS.isdisjoint(operators) or any(
-                map(self._steady.get, parameters_named(value))
-            )
-
-        for name in children_first(parameters_named(law), uses):
-            if name not in self._steady:
-                self._steady[name] = holds(self.model.parameters[name].value)
-        return holds(law)
 
     def _share_out(self, group: CcfGroup, ccf: bool) -> None:
         total = self._history(group.total)

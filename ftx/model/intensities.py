@@ -3,16 +3,40 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Operation, ParameterReference
+from ftx.model.expressions import Operation, ParameterReference, parameters_named
+from ftx.model.model import Model
+from ftx.model.terms import subterms
 from ftx.model.walk import children_first
 
 STEADY_LAWS = frozenset({"active", "latent"})  # of units that keep failing, and yet constant
 _RATE = {"exponential": 0, "glm": 1, "periodic_test": 0, "active": 0, "latent": 0}  # its argument
+
+
+def steadiness(model: Model) -> Callable[[Any], bool]:
+    """Tells whether an expression has a steady law in it, or in a parameter under it."""
+    steady: dict[str, bool] = {}
+
+    def uses(name: str) -> list[str]:
+        return [] if name in steady else parameters_named(model.parameters[name].value)
+
+    def holds(value: Any) -> bool:
+        operators = (getattr(term, "operator", None) for term in subterms(value))
+        return not STEADY_LAWS.isdisjoint(operators) or any(
+            map(steady.get, parameters_named(value))
+        )
+
+    def is_steady(expression: Any) -> bool:
+        for name in children_first(parameters_named(expression), uses):
+            if name not in steady:
+                steady[name] = holds(model.parameters[name].value)
+        return holds(expression)
+
+    return is_steady
 
 
 def intensities(evaluator: Evaluator, events: Iterable[str]) -> dict[str, Any]:
@@ -22,7 +46,7 @@ def intensities(evaluator: Evaluator, events: Iterable[str]) -> dict[str, Any]:
     A constant probability has none.
     """
     model, xp = evaluator.model, evaluator._xp
-    timeless = Evaluator(model, math.nan)
+    timeless, is_steady = Evaluator(model, math.nan), steadiness(model)
 
     def parts(node: Any) -> list[Any]:
         if isinstance(node, ParameterReference):
@@ -36,7 +60,7 @@ def intensities(evaluator: Evaluator, events: Iterable[str]) -> dict[str, Any]:
         values = [evaluator.value(argument) for argument in law.arguments]
         steady = law.operator in STEADY_LAWS
         if not steady and not math.isnan(timeless.value(law)):
-            return 0.0
+            return None if is_steady(law) else 0.0
         fixed = law.arguments if steady else law.arguments[:-1]
         if not (steady or (fixed and is_time(law.arguments[-1]))) or any(
             math.isnan(timeless.value(a)) for a in fixed
@@ -81,7 +105,7 @@ def intensities(evaluator: Evaluator, events: Iterable[str]) -> dict[str, Any]:
     for name, (_, sound) in evaluator.probabilities(events).items():
         event = model.basic_events[name]
         rate = (
-            of_expression(event.probability)
+            of_expression(evaluator._probability(event))
             if event.frequency is None
             else evaluator.value(event.frequency) * sound
         )
