@@ -9,7 +9,16 @@ from ftx.diagnostics import ModelError
 from ftx.model.elements import Gate
 from ftx.model.model import Model
 from ftx.registry import plugins
-from ftx.results import Analysis, CutSet, CutSets, Importance, Node, Point, Result
+from ftx.results import (
+    Analysis,
+    CutSet,
+    CutSets,
+    Importance,
+    Node,
+    Point,
+    Result,
+    explains_frequency,
+)
 from ftx.tables import Cell, Table, format_cell
 from ftx.uncertainty import Uncertainty
 
@@ -79,7 +88,7 @@ def _tables(analysis: Analysis) -> Iterator[Table]:
         if result.cut_sets is not None:
             yield from _cut_sets(result, result.cut_sets)
         if result.importance:
-            of = "the frequency of " * ("initiators" in result.conventions)
+            of = "the frequency of " * explains_frequency(result)
             yield _importance(of + result.target, result.importance)
         yield from (table for table in (result.tables or {}).values() if table not in shown)
         shown += (result.tables or {}).values()

@@ -12,7 +12,7 @@ from ftx.diagnostics import FtxError, LimitError
 from ftx.files import PathLike, open_atomic
 from ftx.loading import with_suffix
 from ftx.registry import plugins
-from ftx.results import Analysis, CutSet, Result, weight
+from ftx.results import Analysis, CutSet, Result, explains_frequency, weight
 from ftx.tables import as_cell
 
 MOST_ROWS = 10**9
@@ -44,7 +44,7 @@ def save_cut_sets(results: Sequence[Result], path: PathLike) -> None:
             "narrow them with --cutoff or --max-order"
         )
     widest = max((order for family in families.values() for order in family.by_order), default=0)
-    rated = any("initiators" in result.conventions for result in results)
+    rated = any(map(explains_frequency, results))
     cell = cache(as_cell)
     with open_atomic(path) as stream:
         # The byte-order mark is what makes Excel read UTF-8.

@@ -22,7 +22,7 @@ from ftx.model.features import RAM_FEATURES
 from ftx.model.flavours import Flavours
 from ftx.model.formulas import Reference
 from ftx.model.model import Model
-from ftx.quantities import Quantity, combined, holding, weighted_sum
+from ftx.quantities import Quantity, combined, holding, solvers_of, weighted_sum
 from ftx.request import Request
 from ftx.results import CutSet, CutSets, Importance, Result, weight
 
@@ -134,9 +134,12 @@ def by_initiator(
         warnings.append(
             Diagnostic(f"no single initiator brings {target!r} about, and two never coincide")
         )
+    if request.frequency and result.probability is not None:
+        note = f"the frequency of {target!r} leaves out how often it comes about with no initiator"
+        warnings.append(Diagnostic(note))
     return result.replace(
         target=target,
-        solver=", ".join(dict.fromkeys(part.solver for part in every)),
+        solver=solvers_of(every),
         conventions={**conventions, "initiators": _CONVENTION},
         warnings=tuple(warnings),
         cut_sets=rest.cut_sets and _cut_sets(rest.cut_sets, kept, request),
@@ -169,11 +172,12 @@ def _cut_sets(rest: CutSets, weighted: Weighted, request: Request) -> CutSets:
     for name, rate, family in families:
         orders.update({order + 1: number for order, number in family.by_order.items()})
         listed += _led_by(name, rate, family.listed)
+    whole = all(f.iterate or len(f.listed) == f.count for f in (rest, *(f for *_, f in families)))
     return CutSets(
         count=orders.total(),
         by_order=dict(sorted(orders.items())),
         listed=heapq.nlargest(request.cut_sets or 0, listed, key=weight),
-        iterate=partial(_all_sets, rest, families),
+        iterate=partial(_all_sets, rest, families) if whole else None,
     )
 
 

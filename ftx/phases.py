@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
-from ftx.model.event_trees import Alignment
-from ftx.quantities import Quantity, holding, weighted_sum
+from ftx.diagnostics import Diagnostic
+from ftx.model.event_trees import Alignment, Phase
+from ftx.quantities import Quantity, holding, solvers_of, weighted_sum
 from ftx.request import Request
 from ftx.results import Result
 
@@ -26,16 +27,11 @@ def with_means(
             if target in table
         ]
         first = present[0][1]
-        weights = [phase.time_fraction for phase, _ in present]
-        probability, frequency = (
-            weighted_sum(
-                [Quantity.of(result, field) for _, result in present], weights, request.sampling
-            )
-            for field in ("probability", "frequency")
-        )
+        probability, frequency = (_mean(present, f, request) for f in ("probability", "frequency"))
+        unlike = f"{target!r} has no mean: it has a probability or a frequency in only some phases"
         mean = Result(
             target=target if alone else f"{target} ({alignment.name})",
-            solver=first.solver,
+            solver=solvers_of(result for _, result in present),
             exact=True,
             conventions=_CONVENTION,
             time=request.time,
@@ -43,6 +39,7 @@ def with_means(
             initiating_event=first.initiating_event,
             sequence=first.sequence,
             alignment=alignment.name,
+            warnings=() if probability or frequency else (Diagnostic(unlike),),
         )
         yield holding(mean, request.times, probability, frequency)
         for phase, result in present:
@@ -51,3 +48,10 @@ def with_means(
                 alignment=alignment.name,
                 phase=phase.name,
             )
+
+
+def _mean(present: Sequence[tuple[Phase, Result]], field: str, request: Request) -> Quantity | None:
+    if any("initiators" in result.conventions for _, result in present):  # what is absent is 0
+        present = [pair for pair in present if getattr(pair[1], field) is not None]
+    parts = [Quantity.of(result, field) for _, result in present]
+    return weighted_sum(parts, [phase.time_fraction for phase, _ in present], request.sampling)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from ftx.results import Point, Result
@@ -70,6 +70,11 @@ def quotient(part: Any, whole: Any) -> Any:
     if isinstance(whole, float):
         return min(part / whole, 1.0) if whole else 0.0
     return (part / (whole + (whole == 0) * math.ulp(0))).clip(max=1.0)
+
+
+def solvers_of(parts: Iterable[Result]) -> str:
+    """The `solver` of a result that is made of these."""
+    return ", ".join(dict.fromkeys(name for part in parts for name in part.solver.split(", ")))
 
 
 def holding(

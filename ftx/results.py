@@ -107,8 +107,8 @@ class CutSet(NamedTuple):
     """Events whose joint failure brings the target about. A prime implicant also needs its
     `negated` events not to fail.
 
-    One that starts with an initiator has a `frequency`, and, like a sequence, its `probability`
-    is given that initiator.
+    One that holds an initiator, or the equipment of an initiating event, has a `frequency`. Like
+    a sequence's, its `probability` is then given that initiator.
     """
 
     events: tuple[str, ...]
@@ -218,6 +218,17 @@ class Result:
         return Analysis(results=(self,), warnings=self.warnings)._repr_html_()
 
 
+def curve_of(result: Result) -> Sequence[Point]:
+    return result.curve or (
+        Point(result.time, result.probability, result.frequency, result.bounds),
+    )
+
+
+def explains_frequency(result: Result) -> bool:
+    """Whether its cut sets and its importance are those of its frequency."""
+    return "initiators" in result.conventions or "initiating_events" in result.conventions
+
+
 @record(kw_only=True)
 class Analysis:
     """The results of `analyze`, by position or by target.
@@ -249,7 +260,9 @@ class Analysis:
     def __getattr__(self, name: str) -> Any:
         if name not in Result.__dataclass_fields__:
             raise AttributeError(f"an analysis has no attribute {name!r}")
-        if len(self.results) != 1:
+        if not self.results:
+            raise FtxError(f"there is no result, so no {name}; the warnings say why")
+        if self.results[1:]:
             raise FtxError(
                 f"there are {len(self.results)} results, so say whose {name} you mean, "
                 f"as in analysis[{self.results[0].target!r}].{name}"

@@ -3,26 +3,30 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
 from ftx.initiators import frequency_of, initiators_under
-from ftx.model.elements import BasicEvent, Gate
+from ftx.model.elements import BasicEvent, Event, Gate
 from ftx.model.formulas import all_of
 from ftx.model.plant import Plant
 from ftx.model.plant_elements import InitiatingEvent
 from ftx.model.walk import children_first
-from ftx.quantities import Quantity, combined, holding, quotient, weighted_sum
+from ftx.quantities import Quantity, combined, holding, quotient, solvers_of, weighted_sum
 from ftx.request import Request
-from ftx.results import Result
+from ftx.results import CutSet, Node, Result
 from ftx.tables import Table
 from ftx.targets import Solve
 
 _SEQUENCES = "probability given the initiating event"
 _JOINT = (
-    "where an initiating event shares equipment with a sequence, the gates, cut sets, "
-    "approximations and importance shown are those of both together"
+    "where an initiating event shares equipment with a sequence, the cut sets, the importance "
+    "and the MTTF are those of both together"
 )
+_BY_PROBABILITY = "; an initiating event's frequency is the probability of its event"
 _LINKED = "a consequence that starts another tree passes on its frequency alone, and no dependency"
 
 
@@ -31,10 +35,11 @@ class Sequences:
         self._plant, self._request, self._solve = plant, request, solve
         self._results: dict[str, Result] = {}
         self._initiators: dict[str, Quantity | None] = {}
+        self._by_probability: set[str] = set()
         self.warnings: list[Diagnostic] = []
 
     def _initiator(self, sequence: str) -> InitiatingEvent:
-        return self._plant.source.initiating_events[
+        return self._plant._given.initiating_events[
             self._plant.sequences[sequence].initiating_event
         ]
 
@@ -95,6 +100,8 @@ class Sequences:
             **result.conventions,
             "sequences": _SEQUENCES + ", with success branches exact" * result.exact,
         }
+        if initiator.name in self._by_probability:
+            conventions["sequences"] += _BY_PROBABILITY
         if self._feeding(initiator):
             conventions["linked_consequences"] = _LINKED
         result = result.replace(
@@ -106,7 +113,7 @@ class Sequences:
             return result
         if joint:
             given = combined(quotient, [probability, start], request.sampling, falling=1)
-            return holding(result.replace(average=None), request.times, given, probability)
+            return holding(_given(result, start.values[-1]), request.times, given, probability)
         frequency = combined(operator.mul, [probability, start], request.sampling)
         return holding(result, request.times, probability, frequency)
 
@@ -124,21 +131,34 @@ class Sequences:
         if initiator.event is not None:
             event = model.events[initiator.event.name]
             if not (isinstance(event, BasicEvent) and event.is_demand):
-                plain = Request(
-                    targets=(event.name,),
-                    times=request.times,
-                    sampling=request.sampling,
-                    seed=request.seed,
-                    options=request.options,
-                    executor=request.executor,
-                )
-                [result] = self._solve(model, plain)
-                self.warnings += result.warnings
-                return Quantity.of(result, "probability") or Quantity.of(result, "frequency")
+                return self._value_of(event, initiator)
             expression = event.frequency
         if expression is None:
             return None
         return frequency_of(initiator, expression, model, request)
+
+    def _value_of(self, event: Event, initiator: InitiatingEvent) -> Quantity | None:
+        request = self._request
+        plain = Request(
+            targets=(event.name,),
+            times=request.times,
+            sampling=request.sampling,
+            seed=request.seed,
+            options=request.options,
+            executor=request.executor,
+        )
+        [result] = self._solve(self._plant.model, plain)
+        self.warnings += result.warnings
+        if result.probability is None:
+            return Quantity.of(result, "frequency")
+        if result.frequency is not None or getattr(event, "frequency", None) is not None:
+            message = (
+                f"initiating event {initiator.name!r}: its event {event.name!r} has both a "
+                "probability and a frequency; give it an event that has only one of them"
+            )
+            raise ModelError(Diagnostic(message, initiator.source))
+        self._by_probability.add(initiator.name)
+        return Quantity.of(result, "probability")
 
     def _sum(self, names: Sequence[str], field: str) -> Quantity | None:
         parts = [Quantity.of(self._results[name], field) for name in names]
@@ -173,7 +193,7 @@ class Sequences:
         )
         blank = Result(
             target=target,
-            solver=", ".join(dict.fromkeys(part.solver for part in parts)),
+            solver=solvers_of(parts),
             exact=True,
             conventions={"end_states": "the sum over their sequences"},
             time=request.time,
@@ -182,3 +202,26 @@ class Sequences:
             warnings=tuple(warning for part in parts for warning in part.warnings),
         )
         return holding(blank, request.times, probability, frequency)
+
+
+def _given(joint: Result, start: float) -> Result:
+    """What was solved with the initiating event is of the frequency. The probabilities follow."""
+    changes: dict[str, Any] = {"average": None}
+    if values := joint.approximations:
+        changes["frequency_approximations"] = values
+        changes["approximations"] = {k: v / start if start else 0.0 for k, v in values.items()}
+    if family := joint.cut_sets:
+        changes["cut_sets"] = replace(
+            family,
+            listed=list(_sets_given(family.listed, start)),
+            iterate=family.iterate and partial(_sets_given, family, start),
+        )
+    if joint.gates and (own := joint.probability) is not None:
+        changes["gates"] = {**joint.gates, joint.target: Node(quotient(own, start), own)}
+    return joint.replace(**changes)
+
+
+def _sets_given(sets: Iterable[CutSet], start: float) -> Iterator[CutSet]:
+    for found in sets:
+        joint = found.probability
+        yield found._replace(probability=quotient(joint, start), frequency=joint)

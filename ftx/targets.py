@@ -12,7 +12,7 @@ from ftx.model.model import Model
 from ftx.model.walk import parents_first
 from ftx.registry import plugins
 from ftx.request import Request
-from ftx.results import Node, Point, Result
+from ftx.results import Node, Result, curve_of
 from ftx.solving import best_solver, solve_some
 from ftx.tracing import is_traced
 
@@ -52,7 +52,10 @@ def solve_targets(
         starts = initiators_of(model, request)
     plain = request.replace(targets=tuple(t for t in request.targets if t not in starts))
     wanted = set(request.targets if only is None else only)
-    results = iter(solve(model, plain)) if solve else _reviewed(solver, model, plain, wanted)
+    if solve is None:
+        results = _reviewed(solver, model, plain, wanted)
+    else:
+        results = iter(solve(model, plain) if plain.targets else ())
     for target in dict.fromkeys(request.targets):
         if target in wanted and (events := starts.get(target)):
             alone = request.replace(targets=(target,))
@@ -74,9 +77,7 @@ def reviewed(model: Model, request: Request, result: Result) -> Result:
         result = checked_review(review, model, request, result)
     if result.gates or result.events:
         result = _top_down(model, result)
-    if result.curve:
-        return result
-    return result.replace(curve=(Point(result.time, result.probability, result.frequency),))
+    return result if result.curve else result.replace(curve=curve_of(result))
 
 
 def _top_down(model: Model, result: Result) -> Result:

@@ -23,10 +23,12 @@ from ftx import hookspecs
 from ftx.cli.main import group
 from ftx.comparison.outcome import Change, TopComparison
 from ftx.crosschecking.outcome import Verdict
+from ftx.model.standby import Standby
 from ftx.sweeping.outcome import Reading, Swing
 
 MODULES = (ftx, ftx.cli, ftx.testing, ftx_ccf, ftx_markov)
-RETURNED = (Change, TopComparison, Reading, Swing)  # users get these, but have no need to name them
+# Users get these, but have no need to name them.
+RETURNED = (Change, TopComparison, Reading, Swing, Standby)
 PROTOCOLS = {
     f"__{name}__"
     for name in "and or xor invert add sub mul truediv pow neg iter len getitem call".split()

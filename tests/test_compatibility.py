@@ -17,6 +17,8 @@ PINS = TESTS / "public_surface.txt"
 FILES = {
     "a.toml": 'gates.top = "a & b | a & c"\nbasic_events = { a = 0.5, b = 0.2, c = 0.1 }',
     "b.toml": 'gates.top = "a & b | ~c"\nbasic_events = { a = 0.4, b = 0.2, c = 0.1 }',
+    "rare.toml": 'gates.top = "a"\nbasic_events.a.frequency = 1',
+    "often.toml": 'gates.top = "a"\nbasic_events.a.frequency = 2',
     "aged.toml": 'gates.top = "a | b"\nbasic_events = { a = "exponential(lognormal(1e-3, 3))", '
     'b = "glm(0, 1e-3, 0.1)" }',
 }
@@ -41,6 +43,7 @@ check a.toml
 convert a.toml -o a.xml
 crosscheck a.toml --solver gatewise --solver simulation --against wrong.csv
 diff a.toml b.toml
+diff rare.toml often.toml
 plugins
 redundancy {fixtures}/dependent_each.toml --event unit_1 --up-to 2
 sweep a.toml --tornado

@@ -1,11 +1,13 @@
 """A frequency is never called a probability, nor lost on its way into a result."""
 
 import csv
+import math
 
 import pytest
 
 import ftx
 from ftx import BasicEvent, Gate
+from test_event_trees import plant
 
 pytestmark = pytest.mark.filterwarnings("ignore::ftx.FtxWarning")
 A, B, C = BasicEvent("a", 0.1), BasicEvent("b", 0.2), BasicEvent("c", 0.4)
@@ -41,3 +43,103 @@ def test_a_crosscheck_knows_an_approximate_frequency(tmp_path):
     (path := tmp_path / "theirs.csv").write_text("target,value\ntop,7.50000\n")
     _, theirs = ftx.crosscheck(Gate("top", LEAK & (A | B)), against=path).opinions
     assert (theirs.quantity, theirs.convention) == ("frequency", "rare-event approximation")
+
+
+def test_a_sequence_that_shares_equipment_with_its_initiating_event():
+    model = plant(ftx.CollectFormula(A | B), event=Gate("start", A | C))
+    found = ftx.analyze(
+        model, top="S", cut_sets=5, approximations=True, gates=True, importance=True
+    )
+    start, both = 1 - 0.9 * 0.6, 0.1 + 0.9 * 0.08
+    for sets in (found.cut_sets.listed, sorted(found.cut_sets)):
+        assert [(c.events, c.frequency, c.probability) for c in sets] == [
+            (("a",), 0.1, pytest.approx(0.1 / start)),
+            (("b", "c"), pytest.approx(0.08), pytest.approx(0.08 / start)),
+        ]
+    assert found.frequency_approximations["rare_event"] == pytest.approx(0.18)
+    assert found.approximations["rare_event"] == pytest.approx(0.18 / start)
+    assert found.gates["S"][:2] == pytest.approx((both / start, both))
+    assert "Importance for the frequency of S" in words(found)
+
+
+def test_a_crosscheck_knows_the_approximate_frequency_of_such_a_sequence(tmp_path):
+    (path := tmp_path / "theirs.csv").write_text("target,value\nS,0.180000\n")
+    model = plant(ftx.CollectFormula(A | B), event=Gate("start", A | C))
+    _, theirs = ftx.crosscheck(model, against=path).opinions
+    assert (theirs.quantity, theirs.convention) == ("frequency", "rare-event approximation")
+
+
+@pytest.mark.parametrize("start", [Gate("s", LEAK | C), BasicEvent("s", 0.01, frequency=3)])
+def test_an_initiating_event_cannot_choose_between_two_numbers(start):
+    with pytest.raises(ftx.ModelError, match="'s' has both a probability and a frequency"):
+        ftx.analyze(plant(ftx.CollectFormula(B), event=start), top="S")
+
+
+def test_a_probability_that_is_taken_as_a_frequency_is_said_to_be():
+    found = ftx.analyze(plant(ftx.CollectFormula(B), event=C), top="S")
+    assert "the probability of its event" in found.conventions["sequences"]
+    found = ftx.analyze(plant(ftx.CollectFormula(B), event=LEAK), top="S")
+    assert "the probability of its event" not in found.conventions["sequences"]
+
+
+@pytest.mark.parametrize(
+    ("change", "probability", "frequency"),
+    [
+        (ftx.SetHouseEvent("h", True), 0.25 * 0.2, 0.75 * 2.5 + 0.25 * 2.5 * 0.8),
+        (ftx.SetGate("g", C), 0.25 * 0.4, 0.75 * 2.5),
+    ],
+)
+def test_a_mean_over_phases_keeps_what_only_some_of_them_have(change, probability, frequency):
+    top = Gate("top", Gate("g", LEAK & A) | ftx.HouseEvent("h") & B)
+    phases = ftx.Alignment("year", [ftx.Phase("run", 0.75), ftx.Phase("repair", 0.25, change)])
+    mean = ftx.analyze(ftx.Model(top, phases))["top"]
+    assert (mean.probability, mean.frequency) == pytest.approx((probability, frequency))
+
+
+def test_a_frequency_that_is_only_that_of_initiators_says_so():
+    top = Gate("top", LEAK & A | BasicEvent("wear", ftx.exponential(0.1)))
+    [warning] = ftx.analyze(top, time=1, frequency=True).warnings
+    assert "leaves out how often it comes about with no initiator" in warning.message
+    assert not ftx.analyze(Gate("top", LEAK & A), frequency=True).warnings
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        lambda law: law / 2,
+        lambda law: ftx.Operation("ite", [1, ftx.Parameter("q", law), 0]),
+        lambda law: 1 - (1 - law) ** 2,
+    ],
+)
+def test_a_unit_that_keeps_failing_never_has_the_rate_0(wrap):
+    top = Gate("top", BasicEvent("pump", wrap(ftx.active(1e-3, 8))))
+    with pytest.raises(ftx.ModelError, match="'pump' has no known failure rate"):
+        ftx.analyze(top, frequency=True)
+
+
+def test_a_member_of_a_group_fails_as_often_as_its_total():
+    model = ftx.Model(ftx.CcfGroup("g", "beta", ["x", "y"], ftx.exponential(1e-3), [0.1]))
+    rates = ftx.intensities(ftx.Evaluator(model, 100), ["x"])
+    assert rates == {"x": pytest.approx(1e-3 * math.exp(-0.1))}
+
+
+def test_diff_shows_the_exact_change_of_a_frequency():
+    old, new = (ftx.Model(Gate("top", LEAK & e | B & C | B & A)) for e in (A, B))
+    [top] = (found := ftx.diff(old, new)).tops
+    assert (top.probability_a, top.probability_b) == pytest.approx((0.2 * 0.46,) * 2)
+    assert (top.frequency_a, top.frequency_b) == pytest.approx((25 * 0.08, 25 * 0.2 * 0.54))
+    assert "frequency 2 in A, 2.7 in B (+0.7, +35%)" in words(found)
+    assert not found.warnings
+
+
+def test_the_frequency_of_an_initiating_event_is_an_input():
+    model = plant(ftx.CollectFormula(B), frequency=3)
+    assert ftx.analyze(model, set={"I": 5}).frequency == pytest.approx(1)
+    assert ftx.analyze(plant(ftx.CollectFormula(B)), set={"I": 5}).frequency == pytest.approx(1)
+    assert [a.frequency for a in ftx.sweep(model, {"I": [1, 10]})] == pytest.approx([0.2, 2])
+    swings = {swing.input: swing[1:3] for swing in ftx.sweep(model, tornado=True).swings("S")}
+    assert swings == {"I": pytest.approx((0.3, 1.2)), "b": pytest.approx((0.3, 1.2))}
+    with pytest.raises(ftx.ModelError, match="must not be negative"):
+        model.with_values({"I": -1})
+    with pytest.raises(ftx.ModelError, match="its frequency comes from 'c'"):
+        plant(event=C).with_values({"I": 1})

@@ -293,3 +293,32 @@ def test_an_option_or_a_command_that_raises_is_named(register, cli, fixtures):
     error = cli("analyze", fixtures / "medical.xml", "--option", "mine.key=x", status=2).stderr
     assert "the option 'mine.key' of plugin 'mine' failed: KeyError" in error
     assert "the command 'odd' of plugin 'mine' failed: ZeroDivision" in cli("odd", status=2).stderr
+
+
+def test_a_solver_never_gets_a_feature_that_a_transform_brought_in(register):
+    def negating(model, options):
+        return model.replace(ftx.Gate("top", ~(~A | ~B)))
+
+    lower = ftx.Transform(name="de-morgan", description="", removes={"inhibit"}, apply=negating)
+    register("naive", solvers=[guessing()], transforms=[lower])
+    model = ftx.Model(ftx.Gate("top", ftx.Formula("inhibit", [A, B])))
+    with pytest.raises(ftx.FtxError, match=r"cannot solve NOT.*after the transform de-morgan"):
+        ftx.analyze(model, solver="guess")
+
+
+def test_the_bounds_of_a_solver_with_no_curve_reach_a_sweep(register):
+    def solve(model, request):
+        return [r.replace(bounds=(0.7, 0.8)) for r in guessing().solve(model, request)]
+
+    register("bounded", solvers=[ftx.Solver(name="guess", description="", solve=solve)])
+    found = ftx.sweep(COHERENT, {"a": [0.1]}, time=1, solver="guess")
+    assert found.curves("top")[0][0].bounds == (0.7, 0.8)
+
+
+def test_an_undefined_frequency_is_an_error_of_its_plugin(register):
+    def solve(model, request):
+        return [r.replace(frequency=float("nan")) for r in guessing().solve(model, request)]
+
+    register("vague", solvers=[ftx.Solver(name="guess", description="", solve=solve)])
+    with pytest.raises(ftx.PluginError, match="the frequency nan"):
+        ftx.analyze(COHERENT, solver="guess")

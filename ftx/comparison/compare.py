@@ -30,6 +30,7 @@ from ftx.model.plant import Plant
 from ftx.model.truth import truth
 from ftx.request import Request
 from ftx.solving import solve
+from ftx.targets import solve_targets
 from ftx.tracing import tracing
 
 _PROVED = "the same function, proved"
@@ -110,9 +111,9 @@ def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Compa
     warnings: list[Diagnostic] = []
     for i, (top, (in_a, in_b)) in enumerate(zip(found, pairs, strict=True)):
         if explain and in_a in own_tops and (changes or top.same_function is False):
+            old, new = _numbers(a, in_a, options, warnings), _numbers(b, in_b, options, warnings)
             found[i] = top._replace(
-                probability_a=_probability(a, in_a, options, warnings),
-                probability_b=_probability(b, in_b, options, warnings),
+                probability_a=old[0], probability_b=new[0], frequency_a=old[1], frequency_b=new[1]
             )
     return Comparison([*found, *unpaired], changes, warnings)
 
@@ -206,16 +207,17 @@ def _compare_tops(
     return TopComparison(*pair, False, finding, tuple(name[1:] for name in witness), true_in)
 
 
-def _probability(
+def _numbers(
     model: Model, top: str, options: Options, warnings: list[Diagnostic]
-) -> float | None:
+) -> tuple[float | None, float | None]:
+    """Its probability and its frequency."""
+    request = Request(targets=(top,), times=(model.default_time,), options=options)
     try:
-        [result] = solve(
-            model, Request(targets=(top,), times=(model.default_time,), options=options)
-        )
+        [result] = solve_targets(model, request, None, solve=solve)
     except FtxError as error:
         warnings.append(Diagnostic(f"the probability of {top!r} is not shown: {error.errors[0]}"))
-        return None
+        return None, None
     if not result.exact:
-        warnings.append(Diagnostic(f"the probability of {top!r} is approximate"))
-    return result.probability
+        quantity = "frequency" if result.probability is None else "probability"
+        warnings.append(Diagnostic(f"the {quantity} of {top!r} is approximate"))
+    return result.probability, result.frequency

@@ -25,6 +25,8 @@ class TopComparison(NamedTuple):
     true_in: str | None = None
     probability_a: float | None = None
     probability_b: float | None = None
+    frequency_a: float | None = None
+    frequency_b: float | None = None
 
 
 class Change(NamedTuple):
@@ -72,10 +74,13 @@ class Comparison(NamedTuple):
             rows = [("logic", top.finding)]
             if top.witness is not None:
                 rows.append(("failed", ", ".join(top.witness) or "nothing"))
-            a, b = top.probability_a, top.probability_b
-            if a is not None and b is not None:
-                change = f"{b - a:+.6g}" + (f", {(b - a) / a * 100:+.4g}%" if a else "")
-                rows.append(("probability", f"{a:.12g} in A, {b:.12g} in B ({change})"))
+            for quantity, a, b in (
+                ("probability", top.probability_a, top.probability_b),
+                ("frequency", top.frequency_a, top.frequency_b),
+            ):
+                if a is not None and b is not None:
+                    change = f"{b - a:+.6g}" + (f", {(b - a) / a * 100:+.4g}%" if a else "")
+                    rows.append((quantity, f"{a:.12g} in A, {b:.12g} in B ({change})"))
             names = dict.fromkeys(name for name in (top.a, top.b) if name is not None)
             yield Table(" and ".join(names), (), rows)
         if self.changes:

@@ -23,7 +23,7 @@ def with_initiators(plant: Plant) -> Model:
     """What gives each initiating event its frequency becomes a top, to be compared like one."""
     model, tops = plant.model, []
     added = []
-    for initiator in plant.source.initiating_events.values():
+    for initiator in plant._given.initiating_events.values():
         if initiator.frequency is not None:
             added.append(
                 BasicEvent(f"the initiating event {initiator.name}", frequency=initiator.frequency)
@@ -44,7 +44,7 @@ def changed_facts(
 def _origins(plant: Plant) -> dict[str, Cell]:
     found: dict[str, Cell] = {}
     for name, sequence in plant.sequences.items():
-        start = plant.source.initiating_events[sequence.initiating_event]
+        start = plant._given.initiating_events[sequence.initiating_event]
         if consequence := start.consequence or start.consequence_group:
             found[name] = ", ".join(
                 sorted(plant._of_consequence(consequence, not start.consequence))

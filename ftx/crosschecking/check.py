@@ -197,7 +197,7 @@ def _evidence(check: Crosscheck, plant: Plant) -> Iterator[tuple[str, bytes]]:
     yield "crosscheck.txt", f"{check}\n".encode(errors="backslashreplace")
     yield "crosscheck.json", json.dumps(check.to_dict(), indent=1, allow_nan=False).encode()
     if "toml" in plugins().formats:
-        yield "model.toml", convert(plant.source, "toml").content
+        yield "model.toml", convert(plant._given, "toml").content
         heads = dict.fromkeys(opinion.subtree for opinion in check.opinions if opinion.subtree)
         for number, head in enumerate(heads, 1):
             yield f"subtree-{number}.toml", convert(plant.model.subtree([head]), "toml").content

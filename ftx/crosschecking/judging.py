@@ -17,7 +17,7 @@ from ftx.crosschecking.values import (
     relative,
     value_of,
 )
-from ftx.results import Result
+from ftx.results import Result, explains_frequency
 
 
 class Claim(NamedTuple):
@@ -156,4 +156,4 @@ def _importance(opinion: Opinion, theirs: Claim, ours: Claim, conventions: Conve
 
 def _ranked(result: Result) -> float:
     """The number that the importance measures are of."""
-    return (result.frequency if "initiators" in result.conventions else result.probability) or 0.0
+    return (result.frequency if explains_frequency(result) else result.probability) or 0.0

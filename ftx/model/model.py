@@ -212,7 +212,7 @@ class Model:
 
             def related(name: str) -> Iterator[str]:
                 yield from self.inputs(name)
-                yield from self.standby.related(name)
+                yield from self.standby._related(name)
                 for coupling in (*self._parts.acting_on.get(name, ()), *held.get(name, ())):
                     if id(coupling) not in couplings:
                         couplings[id(coupling)] = coupling

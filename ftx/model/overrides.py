@@ -50,9 +50,9 @@ def element_named(model: Model, name: str) -> Element:
         for candidate in (name, name.removeprefix(prefix)):
             if candidate in table:
                 return table[candidate]
-    for couplings in (model.ccf_groups, model.dependencies):
-        if name in couplings:
-            return couplings[name]
+    for others in (model.ccf_groups, model.dependencies, model.initiating_events):
+        if name in others:
+            return others[name]
     hint = did_you_mean(name, [*model.parameters, *model.basic_events, *model.house_events])
     raise ValueError(f"the model has no such parameter, basic event or house event{hint}")
 
@@ -61,6 +61,11 @@ def field_set(element: Element) -> str:
     """The field that a value goes into."""
     if isinstance(element, BasicEvent):
         return "frequency" if element.is_demand else "probability"
+    if element.kind == "initiating event":  # by kind, so that a plain tree need not import it
+        origins = (getattr(element, key) for key in ("event", "consequence", "consequence_group"))
+        if (origin := next((o for o in origins if o is not None), None)) is not None:
+            raise ValueError(f"its frequency comes from {str(origin)!r}")
+        return "frequency"
     for kind, field in _FIELDS.items():
         if isinstance(element, kind):
             return field
@@ -75,11 +80,11 @@ def parse_value(element: Element, value: float | bool | str) -> float | bool:
 
 def _checked(element: Element, given: float | bool | str) -> float | bool:
     value, field = parse_value(element, given), field_set(element)
-    if isinstance(element, BasicEvent):
-        if field == "probability" and not 0 <= value <= 1:
-            raise ValueError(f"a probability must be from 0 to 1, not {value}")
-        value = float(value)
-    return value
+    if field == "frequency" and value < 0:
+        raise ValueError(f"a frequency must not be negative, as {value} is")
+    if isinstance(element, BasicEvent) and field == "probability" and not 0 <= value <= 1:
+        raise ValueError(f"a probability must be from 0 to 1, not {value}")
+    return float(value) if isinstance(element, BasicEvent) else value
 
 
 def redefined(model: Model, element: Element, value: Any) -> list[Element]:

@@ -36,7 +36,7 @@ class Plant:
     """
 
     def __init__(self, model: Model, phase: Phase | None = None) -> None:
-        self.source = self.model = model
+        self._given = self.model = model
         self.tops = model.tops
         self.sequences: dict[str, SequenceGate] = {}
         self.end_states: dict[str, list[str]] = {}
@@ -47,7 +47,7 @@ class Plant:
         if not model.features & {"event_tree", "alignment"}:
             return
         if phase is not None:
-            self.source = model = _in_phase(model, phase)
+            self._given = model = _in_phase(model, phase)
         self._walker = Walker(model)
         self._added: list[Element] = []
         self._taken = set(model.events)
@@ -82,7 +82,7 @@ class Plant:
         return name
 
     def _paths(self) -> dict[tuple[str, str, str], list[Walk]]:
-        model, groups = self.source, self.source.initiating_event_groups
+        model, groups = self._given, self._given.initiating_event_groups
         members = {name: members_of(groups, name) for name in groups}
         defined = ((t.name, s.name) for t in model.event_trees.values() for s in t.sequences)
         place = {key: i for i, key in enumerate(defined)}
@@ -127,7 +127,7 @@ class Plant:
                     f"sequence {name!r} collects {event!r} with different data, and takes each as "
                     "an independent event"
                 )
-                self.warnings.append(Diagnostic(message, self.source.events[event].source))
+                self.warnings.append(Diagnostic(message, self._given.events[event].source))
         numbers = count(1)
 
         def chance(value: Any) -> str:
@@ -137,7 +137,7 @@ class Plant:
             return event
 
         def gate(name: str) -> Element | None:
-            found = flavours.copies.get(("event", name), self.source.events.get(name))
+            found = flavours.copies.get(("event", name), self._given.events.get(name))
             return found if isinstance(found, Gate) else None
 
         formula, rivals = joined_paths(paths, chance, gate)
@@ -151,7 +151,7 @@ class Plant:
 
     def _of_consequence(self, name: str, group: bool) -> list[str]:
         """The sequences of a consequence, or of a group of them."""
-        model, found = self.source, []
+        model, found = self._given, []
         for consequence in map(
             model.consequences.__getitem__,
             members_of(model.consequence_groups, name) if group else [name],
@@ -167,8 +167,8 @@ class Plant:
 
     def _refuse_changed_substitutions(self) -> None:
         """A rule is about the whole model's events, and would miss a sequence's own copy of one."""
-        changed = self._walker.flavours.changed() if self.source.substitutions else set()
-        for rule in self.source.substitutions.values():
+        changed = self._walker.flavours.changed() if self._given.substitutions else set()
+        for rule in self._given.substitutions.values():
             for use in (use for term in rule.terms() for use in leaves(term)):
                 if ("event", use.name) in changed:
                     message = (
@@ -178,7 +178,7 @@ class Plant:
                     raise ModelError(Diagnostic(message, rule.source))
 
     def _gather_end_states(self) -> None:
-        model = self.source
+        model = self._given
         self._by_origin: dict[tuple[str, ...], list[str]] = {}
         for sequence in self.sequences.values():
             self._by_origin.setdefault(sequence[1:], []).append(sequence.name)

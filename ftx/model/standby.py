@@ -23,8 +23,8 @@ class Standby:
         """The spare gates that have each module as an input."""
         self.module_of: dict[str, str] = {}
         """For each event that can be dormant, the head of its module."""
-        self.errors: list[Diagnostic] = []
-        self.warnings: list[Diagnostic] = []
+        self._errors: list[Diagnostic] = []
+        self._warnings: list[Diagnostic] = []
         self._model = model
         self._gates = set(self._spare_gates())
         self._parents: dict[str, list[str]] = {}
@@ -48,7 +48,7 @@ class Standby:
                     yield gate.name
                 else:
                     message = "'spare' must be a gate's whole formula, over distinct named inputs"
-                    self.errors.append(Diagnostic(f"gate {gate.name!r}: {message}", gate.source))
+                    self._errors.append(Diagnostic(f"gate {gate.name!r}: {message}", gate.source))
 
     def _add_module(self, head: str, owner: dict[str, str]) -> None:
         model, gates = self._model, self.users[head]
@@ -56,13 +56,13 @@ class Standby:
         primaries = [gate for gate in gates if model.inputs(gate)[0] == head]
         if len(primaries) > 1:
             message = f"{head!r} is the primary of both {primaries[0]!r} and {primaries[1]!r}"
-            self.errors.append(Diagnostic(f"{message}; only a spare can be shared", source))
+            self._errors.append(Diagnostic(f"{message}; only a spare can be shared", source))
         members = children_first([head], lambda n: () if n in self._gates else model.inputs(n))
         members = [name for name in members if name not in model.house_events]
         for name in members:
             if owner.setdefault(name, head) != head:
                 message = f"the spare modules {owner[name]!r} and {head!r} both hold {name!r}"
-                self.errors.append(Diagnostic(f"{message}; they must be apart", source))
+                self._errors.append(Diagnostic(f"{message}; they must be apart", source))
                 return
 
         def direct_users(name: str) -> list[str]:
@@ -74,10 +74,10 @@ class Standby:
         ):
             if not primaries:
                 message = f"the spare {head!r} is also used directly, so it is never dormant"
-                self.warnings.append(Diagnostic(message, source))
+                self._warnings.append(Diagnostic(message, source))
         else:
             self.module_of.update(dict.fromkeys(members, head))
 
-    def related(self, name: str) -> list[str]:
+    def _related(self, name: str) -> list[str]:
         """The spare gates whose choices bear on this event."""
         return [*self.users.get(name, ()), *self.users.get(self.module_of.get(name, ""), ())]

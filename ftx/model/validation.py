@@ -34,8 +34,8 @@ def check(model: Model, parts: Assembly) -> tuple[list[Diagnostic], list[Diagnos
     ]
     warnings = [*_repeated_arguments(model, parts), *coupling_checks.idle_members(model)]
     if "spare" in model.features:
-        errors += model.standby.errors
-        warnings += model.standby.warnings
+        errors += model.standby._errors
+        warnings += model.standby._warnings
     if model.features & PLANT_FEATURES:
         from ftx.model import plant_checks
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from ftx.results import Result
-from ftx.sweeping.outcome import Sweep, as_reliability, curve_of
+from ftx.quantities import solvers_of
+from ftx.results import Result, curve_of
+from ftx.sweeping.outcome import Sweep, as_reliability
 from ftx.tables import Table, format_cell
 
 _DIGITS = 12
@@ -62,8 +63,7 @@ def tables(sweep: Sweep, with_warnings: bool = False) -> Iterator[Table]:
 
 def _title(target: str, results: Mapping[int, Result]) -> str:
     standing = "exact" if all(result.exact for result in results.values()) else "approximate"
-    solvers = ", ".join(dict.fromkeys(result.solver for result in results.values()))
-    return f"{target} ({standing}, by {solvers})"
+    return f"{target} ({standing}, by {solvers_of(results.values())})"
 
 
 def _grid(sweep: Sweep, target: str, results: Mapping[int, Result]) -> Table:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ftx.diagnostics import Diagnostic, did_you_mean
 from ftx.files import PathLike
-from ftx.results import SCHEMA, Analysis, Point, Result, plain
+from ftx.results import SCHEMA, Analysis, Result, curve_of, plain
 
 Bounds = tuple[float, float] | None
 
@@ -154,10 +154,6 @@ class Sweep:
         from ftx.sweeping.display import tables
 
         return "\n".join(table.as_html() for table in tables(self, with_warnings=True))
-
-
-def curve_of(result: Result) -> Sequence[Point]:
-    return result.curve or [Point(result.time, result.probability, result.frequency, result.bounds)]
 
 
 def _readings(result: Result, quantity: str) -> list[Reading]:

@@ -87,6 +87,9 @@ def _candidates(model: Model) -> dict[str, Element]:
             found[f"event:{name}" if name in model.parameters else name] = event
     for name, coupling in (*model.ccf_groups.items(), *model.dependencies.items()):
         found.setdefault(name, coupling)
+    for name, start in model.initiating_events.items():
+        if start.frequency is not None and name not in model.events:
+            found.setdefault(name, start)
     return found
 
 

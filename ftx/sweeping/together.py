@@ -19,9 +19,8 @@ from ftx.model.model import Model
 from ftx.model.overrides import element_named, field_set, redefined
 from ftx.records import record
 from ftx.request import Request
-from ftx.results import Result
+from ftx.results import Result, curve_of
 from ftx.sweeping.inputs import Setting, check_data, constant, is_switch, users
-from ftx.sweeping.outcome import curve_of
 from ftx.targets import reviewed
 from ftx.variants import Variants
 
