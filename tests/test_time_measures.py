@@ -134,3 +134,72 @@ def test_a_unit_that_keeps_failing_is_not_taken_as_failed_from_the_start(data, s
     top = ftx.Gate("top", ftx.BasicEvent("pump", **data) | ftx.BasicEvent("b", 0.1))
     with pytest.raises(ftx.FtxError, match="pump"):
         ftx.analyze(top, time=100, solver=solver, **question)
+
+
+def op(name, *arguments):
+    return ftx.Operation(name, arguments)
+
+
+DAYS = ftx.Parameter("days", ftx.TIME / 24)
+WINDOWS = {  # each is 1 for this many of 87,600 hours, and otherwise 0
+    "monthly": (op("ite", op("lt", op("mod", ftx.TIME, 730), 2), 1, 0), 240),
+    "one day": (op("and", op("gt", DAYS, 1000), op("lt", DAYS, 1001)), 24),
+    "that week": (op("eq", op("floor", DAYS / 7), 100), 168),
+    "around a time": (op("lt", op("abs", ftx.TIME - 5000), 1), 2),
+    "a square": (op("leq", op("pow", ftx.TIME - 5000, 2), 9), 6),
+    "a tent": (op("gt", op("min", ftx.TIME - 5000, 5004 - ftx.TIME), 0), 4),
+    "a wave": (op("gt", op("sin", ftx.TIME * math.tau / 8760), math.cos(math.tau / 8760)), 20),
+    "guarded": (
+        op("ite", op("gt", ftx.TIME, 5000), op("lt", op("sqrt", ftx.TIME - 5000), 2), 0),
+        4,
+    ),
+    "late tests": (
+        op("periodic_test", 0, 0, 1, 8760, 1000, 0, 3, 0, 1, 0, ftx.TIME + 500),
+        30,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", WINDOWS)
+def test_a_short_outage_counts_in_the_average(name):
+    law, hours = WINDOWS[name]
+    average = ftx.analyze(BasicEvent("outage", law), time=87600, average=True).average
+    assert (average.mean, average.peak) == (close(hours / 87600), 1)
+
+
+@pytest.mark.parametrize(
+    ("law", "mean"),
+    [
+        (lambda life: ftx.weibull(life, 2e4), lambda life: life * math.gamma(1 + 1 / 2e4)),
+        (
+            lambda life: ftx.lognormal_life(math.log(life), 1e-5),
+            lambda life: life * math.exp(5e-11),
+        ),
+    ],
+)
+def test_the_time_between_two_lives_that_are_almost_fixed(law, mean):
+    top = Gate("top", BasicEvent("a", law(20_000)) & ~BasicEvent("b", law(20_050)))
+    average = ftx.analyze(top, time=87600, average=True).average
+    assert average.mean == close((mean(20_050) - mean(20_000)) / 87600)
+
+
+def test_the_peak_of_a_sawtooth_is_just_before_it_drops():
+    law = op("mod", ftx.TIME, 100) / 200
+    average = ftx.analyze(BasicEvent("a", law), time=250, average=True).average
+    assert (average.mean, average.peak) == (close(0.225), close(0.5))
+
+
+def test_failures_that_crowd_within_rounding_of_a_time_give_no_pfh():
+    def analysis(shape):
+        return ftx.analyze(BasicEvent("a", ftx.weibull(1e4, shape, 10)), time=1000, sil=True)
+
+    assert analysis(0.6).sil.pfh == close(-math.expm1(-(0.099**0.6)) / 1000)
+    assert analysis(0.1).sil.pfh is None
+    assert "too rough" in analysis(0.1).warnings[0].message
+
+
+def test_pfd_avg_is_of_the_state_whatever_the_measure():
+    unit = BasicEvent("a", ftx.glm(0, 1e-4, 0.0999))
+    result = ftx.analyze(unit, time=1000, sil=True, average=True, measure="first-failure")
+    assert result.sil[:3] == (close(1e-3 * 0.99), 3, close(1e-4 * (1 - 1e-3 * 0.99)))
+    assert result.average.mean == close(1 + math.expm1(-0.1) / 0.1)

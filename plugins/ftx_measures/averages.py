@@ -1,4 +1,4 @@
-"""Means and peaks over the mission. The time is cut at each test, since the curve jumps there."""
+"""Means and peaks over the mission. The time is cut wherever the curve may jump."""
 
 from __future__ import annotations
 
@@ -9,8 +9,9 @@ from typing import Any
 import numpy
 
 import ftx
+from ftx_measures.breaks import MOST_BREAKS, breaks_of
+from ftx_measures.closeness import is_estimate
 
-MOST_BREAKS = 20_000
 _TOLERANCE = 1e-9
 _NODES, _WEIGHTS = numpy.polynomial.legendre.leggauss(7)
 _GRADES = numpy.array([0, 1e-6, 1e-4, 1e-2, 0.1, 1])  # a repair is over early in an interval
@@ -23,38 +24,39 @@ def with_averages(model: ftx.Model, request: ftx.Request, result: ftx.Result) ->
     target, end = result.target, request.time
     if not 0 < end < math.inf:
         raise ftx.FtxError("an average needs a finite time above 0")
-    if result.probability is None or (result.bounds and result.solver != "gatewise"):
+    if result.probability is None or is_estimate(result):
         note = f"{target!r} has no probability that is known closely, so it has no average"
         return result.replace(warnings=(*result.warnings, ftx.Diagnostic(note)))
     part = model.subtree([target])
     solver = "gatewise" if result.solver == "gatewise" else None
 
-    def curve(field: str) -> Curve:
+    def curve(field: str, measure: str = "state") -> Curve:
         def at(times: Any) -> Any:
             asked = ftx.Request(
                 targets=(target,),
                 times=tuple(times.tolist()),
-                measure=request.measure,
+                measure=measure,
                 frequency=field == "frequency",
                 options=request.options,
             )
             [found] = ftx.solve(part, asked, solver)
-            if result.exact and not found.exact:
+            if is_estimate(found) or (result.exact and not found.exact):
                 raise ftx.FtxError(f"the {field} of {target!r} over time is only approximate")
             return numpy.array([getattr(point, field) or 0.0 for point in found.curve or ()])
 
         return at
 
-    breaks = _breaks(part, end)
-    mean, times, values = _mean(curve("probability"), breaks)
+    breaks, mean = breaks_of(part, end), None
     conventions = {**result.conventions, "average": "over the time from 0 to the last asked"}
     if request.average:
-        result = result.replace(
-            average=ftx.Average(mean, *_peak(curve("probability"), breaks, times, values))
-        )
+        asked = curve("probability", request.measure)
+        mean, times, values = _mean(asked, breaks)
+        result = result.replace(average=ftx.Average(mean, *_peak(asked, breaks, times, values)))
     if request.sil:
+        if mean is None or request.measure != "state":
+            mean = _mean(curve("probability"), breaks)[0]
         conventions["sil"] = (
-            "PFDavg is the average probability, and PFH the average frequency of the top"
+            "PFDavg is the average probability that the top holds, and PFH its average frequency"
         )
         try:
             pfh: float | None = _mean(curve("frequency"), breaks)[0]
@@ -80,31 +82,6 @@ def _band(value: float, mode: str) -> int:
     return sum(value * (1 + 1e-9) < _BANDS[mode] / 10**band for band in range(4))
 
 
-def _breaks(model: ftx.Model, end: float) -> Any:
-    timeless, found = ftx.Evaluator(model, math.nan), [numpy.array([0.0, end])]
-    roots = (
-        root for e in model.elements() for root in e.terms() if isinstance(root, ftx.Operation)
-    )
-    for law in {term for root in roots for term in ftx.subterms(root)}:
-        if law.operator not in ("periodic_test", "weibull", "lt", "gt", "leq", "geq"):
-            continue
-        values = [timeless.value(argument) for argument in law.arguments]
-        if law.operator != "periodic_test":
-            found.append(numpy.array(values[2:3] if law.operator == "weibull" else values))
-        elif math.isnan(values[-1]):
-            interval, first = values[3:5] if len(values) == 11 else values[-3:-1]
-            count = (end - first) / interval
-            tests = first + interval * numpy.arange(min(count, MOST_BREAKS + 1) if count > 0 else 0)
-            found += [tests, tests + (values[6] if len(values) == 11 else 0)]
-    breaks = numpy.unique(numpy.concatenate(found))
-    breaks = breaks[(breaks >= 0) & (breaks <= end)]
-    if len(breaks) > MOST_BREAKS:
-        raise ftx.LimitError(
-            f"there are more than {MOST_BREAKS:,} tests to average over; take a shorter time"
-        )
-    return breaks
-
-
 def _mean(curve: Curve, breaks: Any) -> tuple[float, Any, Any]:
     """Gauss-Legendre, halving each panel until its halves agree with it. Also gives the points."""
     times, values = [], []
@@ -125,6 +102,8 @@ def _mean(curve: Curve, breaks: Any) -> tuple[float, Any, Any]:
         if errors.sum() <= _TOLERANCE * whole:
             return float(whole / breaks[-1]), numpy.concatenate(times), numpy.concatenate(values)
         rough = numpy.tile(errors > _TOLERANCE * whole / len(errors) / 10, 2)
+        if fine[rough & (widths < 1e-12 * starts)].sum() > 1e-6 * whole:
+            break  # halves that no double tells apart would agree, and be wrong
         settled += fine[~rough].sum()
         starts, widths, coarse = starts[rough], widths[rough], fine[rough]
         if len(starts) > 20 * MOST_BREAKS:
@@ -134,12 +113,12 @@ def _mean(curve: Curve, breaks: Any) -> tuple[float, Any, Any]:
 
 def _peak(curve: Curve, breaks: Any, times: Any, values: Any) -> tuple[float, float]:
     """The best point so far, or one on either side of a jump; then the hill around it."""
-    more = numpy.concatenate([breaks, breaks[:-1] + numpy.diff(breaks) * 1e-9])
+    step = numpy.diff(breaks) * 1e-9
+    more = numpy.concatenate([breaks, breaks[:-1] + step, breaks[1:] - step])
     for _ in range(5):
         times, first = numpy.unique(numpy.concatenate([times, more]), return_index=True)
         values = numpy.concatenate([values, curve(more)])[first]
         best = int(numpy.argmax(values >= values.max() * (1 - 1e-13)))
-        more = numpy.linspace(times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)], 22)[
-            1:-1
-        ]
+        before, after = times[max(best - 1, 0)], times[min(best + 1, len(times) - 1)]
+        more = numpy.linspace(before, after, 22)[1:-1]
     return float(values[best]), float(times[best])

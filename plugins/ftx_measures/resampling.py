@@ -8,15 +8,13 @@ from functools import partial
 import numpy
 
 import ftx
+from ftx_measures.closeness import is_estimate
 
 
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     assert request.sampling is not None
     for result in ftx.solve(model, request.replace(sampling=None)):
-        if not result.exact and result.bounds and result.solver != "gatewise":
-            raise ftx.FtxError(
-                f"{result.target!r} is only bounded or estimated, so it has no uncertainty analysis"
-            )
+        _refuse_an_estimate(result)
         field = "frequency" if result.probability is None else "probability"
         once = ftx.Request(
             targets=(result.target,),
@@ -28,6 +26,13 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
         found = request.sampling.run(part, request.time, partial(_batch, part, once, field))
         yield result.replace(
             **{"uncertainty" if field == "probability" else "frequency_uncertainty": found}
+        )
+
+
+def _refuse_an_estimate(result: ftx.Result) -> None:
+    if is_estimate(result):
+        raise ftx.FtxError(
+            f"{result.target!r} is only bounded or estimated, so it has no uncertainty analysis"
         )
 
 
@@ -46,9 +51,11 @@ def _batch(
     for i in range(size):
         try:
             sample = model.replace(*(p.replace(value=float(v[i])) for p, v in drawn.items()))
-            found.append(getattr(ftx.solve(sample, request)[0], field))
+            [result] = ftx.solve(sample, request)
         except ftx.ModelError as error:
             raise ftx.ModelError(
                 *(ftx.Diagnostic(f"in a sample, {e.message}", e.source) for e in error.errors)
             ) from None
+        _refuse_an_estimate(result)
+        found.append(getattr(result, field))
     return found
