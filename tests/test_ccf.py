@@ -343,3 +343,21 @@ def test_open_psa_groups():
 def test_converting_too_large_a_group_is_refused(cli):
     refusal = cli("ccf", "0.1", "--from", "beta", "--to", "mgl", "--members", 2000, status=3)
     assert "1,000 members" in refusal.stderr
+
+
+@pytest.mark.parametrize("solver", [None, "static", "enumeration", "gatewise", "simulation"])
+def test_exclusive_events_that_grow_past_1_are_refused_by_every_solver(solver):
+    modes = [BasicEvent(name, ftx.exponential(1)) for name in "ab"]
+    model = Model(Gate("top", ftx.any_of(*modes)), ExclusiveGroup("X", modes), mission_time=0.1)
+    for time in (2, [2, 0.1]):
+        with pytest.raises(ftx.ModelError, match=r"probabilities is 1\.729\d* at time 2"):
+            ftx.analyze(model, time=time, solver=solver)
+
+
+def test_the_min_cut_upper_bound_is_said_to_be_none_for_exclusive_events():
+    modes = [BasicEvent("a", 0.3), BasicEvent("b", 0.4)]
+    model = Model(Gate("top", ftx.any_of(*modes)), ExclusiveGroup("X", modes))
+    result = ftx.analyze(model, approximations=True)
+    assert result.approximations["min_cut_upper_bound"] == close(0.58)
+    assert result.probability == close(0.7)
+    assert "can be below the probability" in result.warnings[0].message

@@ -45,7 +45,7 @@ def _chain(model: ftx.Model, options: ftx.Options) -> ftx.Model:
 
 
 def _review(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
-    if not model.ccf_groups:
+    if not (model.ccf_groups or model.exclusive_groups):
         return result
     from ftx_ccf.summary import with_summary
 
@@ -97,7 +97,7 @@ def ftx_transforms() -> list[ftx.Transform]:
 
 @ftx.hookimpl
 def ftx_reviews() -> list[ftx.Review]:
-    description = "adds the CCF conventions, and the table of Qk"
+    description = "checks groups at the times asked; adds the CCF conventions and the table of Qk"
     return [ftx.Review(name="ccf-summary", description=description, apply=_review)]
 
 

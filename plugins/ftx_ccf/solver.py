@@ -15,12 +15,14 @@ _CONVENTION = (
     "a member's measures condition on its failure from any cause, "
     "and a group's on the failure of any member"
 )
+_NO_BOUND = ftx.Diagnostic(
+    "where events exclude each other, the min cut upper bound can be below the probability"
+)
 
 
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
-    if not request.options["ccf.enabled"]:
-        model = dissolved(model, model.ccf_groups.values())
-    if not (model.ccf_groups or model.exclusive_groups):
+    model = _as_enabled(model, request)
+    if not model.couplings():
         yield from ftx.solve(model, request)
         return
     for target in request.targets:
@@ -30,13 +32,16 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
 def sweep(
     model: ftx.Model, request: ftx.Request, variants: ftx.Variants
 ) -> Iterator[Sequence[ftx.Result]]:
-    if not request.options["ccf.enabled"]:
-        model = dissolved(model, model.ccf_groups.values())
-    if not (model.ccf_groups or model.exclusive_groups):
+    model = _as_enabled(model, request)
+    if not model.couplings():
         yield from variants.solve(model, request)
         return
     for target in request.targets:
         yield _Target(model.subtree([target]), request.replace(targets=(target,))).sweep(variants)
+
+
+def _as_enabled(model: ftx.Model, request: ftx.Request) -> ftx.Model:
+    return model if request.options["ccf.enabled"] else dissolved(model, model.ccf_groups.values())
 
 
 class _Target:
@@ -95,6 +100,7 @@ class _Target:
             cut_sets=found.cut_sets,
             approximations=found.approximations,
             conventions={**result.conventions, **found.conventions},
+            warnings=(*result.warnings, *[_NO_BOUND] * bool(rivals and found.approximations)),
         )
 
     def _with_importance(self, result: ftx.Result) -> ftx.Result:

@@ -1,4 +1,4 @@
-"""What a reader of a result needs to know about its CCF groups."""
+"""What a reader of a result needs to know about its groups."""
 
 from __future__ import annotations
 
@@ -14,7 +14,11 @@ _READINGS = {
 
 
 def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
-    groups = [e for e in model.elements_under([result.target]) if isinstance(e, ftx.CcfGroup)]
+    under = model.elements_under([result.target])
+    groups = [element for element in under if isinstance(element, ftx.CcfGroup)]
+    # Only the solver 'ccf' sees the groups. The others get them written out, which hides a fault.
+    at_each_time = ftx.Evaluator(model, request.times if len(request.times) > 1 else request.time)
+    at_each_time.check(element for element in under if isinstance(element, ftx.ExclusiveGroup))
     if groups and result.conventions.keys() & {"ccf_rates", "mttf_ccf"}:
         result = result.replace(warnings=(*result.warnings, *_large_totals(model, groups, request)))
     if not groups or "ccf_rates" in result.conventions:
@@ -22,7 +26,7 @@ def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> 
     if not request.options["ccf.enabled"]:
         note = "common causes are turned off: each member fails independently, with the total"
         return result.replace(conventions={**result.conventions, "ccf": note})
-    ftx.Evaluator(model, request.times if len(request.times) > 1 else request.time).check(groups)
+    at_each_time.check(groups)
     evaluator = ftx.Evaluator(model, request.time)
     rows = [
         (group.name, group.model, k, math.comb(len(group.members), k), q)
