@@ -15,15 +15,11 @@ def constrained(model: ftx.Model) -> ftx.Model:
     used = {use.name for use in uses if isinstance(use, ftx.Reference)}
     tops = []
     for name in model.tops:
-        if name in model.gates and name not in used:
-            tops.append(
-                model.gates[name].replace(formula=ftx.all_of(model.gates[name].formula, holds.name))
-            )
+        gate = model.gates.get(name)
+        # A spare must be its gate's whole formula.
+        if not (gate is None or name in used or getattr(gate.formula, "connective", "") == "spare"):
+            tops.append(gate.replace(formula=ftx.all_of(gate.formula, holds.name)))
         else:
-            tops.append(
-                ftx.Gate(
-                    ftx.fresh_name(f"{name} (constrained)", model.events),
-                    ftx.all_of(name, holds.name),
-                )
-            )
+            above = ftx.fresh_name(f"{name} (constrained)", model.events)
+            tops.append(ftx.Gate(above, ftx.all_of(name, holds.name)))
     return model.without(*rules).replace(holds, *tops, tops=[top.name for top in tops])

@@ -11,6 +11,10 @@ _CONVENTION = (
     "each rule whose hypothesis a minimal cut set satisfies is applied to it once, "
     "and the top is the union of the sets that result"
 )
+_LEFT_OUT = {
+    "negation": "its negated events and success branches",
+    "substitution": "which further failures the delete terms and recovery rules forbid",
+}
 
 
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
@@ -40,7 +44,7 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
                 f"{MOST_CUT_SETS:,}; narrow them with --cutoff or --max-order"
             )
         before = [sorted(cut_set.events) for cut_set in family]
-        after = list(_exchanged(model, rules, list(family)))
+        after = list(_exchanged(model, rules, before))
         if after == before and not truncated:
             yield from ftx.solve(plain, request.replace(targets=(target,)))  # no rule applies
             continue
@@ -48,12 +52,9 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
         top = ftx.Gate(ftx.fresh_name("cut sets", model.events), ftx.any_of(False, *products))
         union = plain.without(*plain.substitutions.values()).replace(top, tops=[top.name])
         [result] = ftx.solve(union, request.replace(targets=(top.name,)))
-        negated = "negation" in plain.subtree([target]).features
-        if negated:
-            note = (
-                f"events are replaced in the cut sets of {target!r}, which leave out its negated "
-                "events and success branches"
-            )
+        features = plain.subtree([target]).features
+        if negated := " and ".join(words for f, words in _LEFT_OUT.items() if f in features):
+            note = f"events are replaced in the cut sets of {target!r}, which leave out {negated}"
             result = result.replace(warnings=(*result.warnings, ftx.Diagnostic(note)))
         yield result.replace(
             target=target,
@@ -64,14 +65,14 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
 
 
 def _exchanged(
-    model: ftx.Model, rules: Sequence[ftx.Substitution], cut_sets: Sequence[ftx.CutSet]
+    model: ftx.Model, rules: Sequence[ftx.Substitution], cut_sets: Sequence[Sequence[str]]
 ) -> Iterator[list[str]]:
     gates = [
         ftx.Gate(ftx.fresh_name(f"hypothesis {i}", model.events), rule.hypothesis)
         for i, rule in enumerate(rules)
     ]
     hypotheses = ftx.Model(*model.basic_events.values(), *model.parameters.values(), tops=gates)
-    holds = ftx.truth(hypotheses, [cut_set.events for cut_set in cut_sets])
+    holds = ftx.truth(hypotheses, cut_sets)
     for place, cut_set in enumerate(cut_sets):
         applied = [
             rule for rule, gate in zip(rules, gates, strict=True) if holds[gate.name] >> place & 1
@@ -79,4 +80,4 @@ def _exchanged(
         if all(getattr(rule.target, "connective", "") != "false" for rule in applied):
             gone = {use.name for rule in applied for use in rule.replaced}
             added = {use.name for rule in applied for use in ftx.leaves(rule.target)}
-            yield sorted(set(cut_set.events) - gone | added)
+            yield sorted(set(cut_set) - gone | added)

@@ -1,0 +1,32 @@
+"""Substitutions beside each other, dependencies and dynamic gates."""
+
+import math
+
+import pytest
+
+import ftx
+from ftx import BasicEvent, Gate, Model, Substitution
+
+pytestmark = pytest.mark.filterwarnings("ignore::ftx.FtxWarning")
+A, B, C, D = (BasicEvent(name, p) for name, p in zip("abcd", (0.1, 0.2, 0.3, 0.4), strict=True))
+
+
+def test_beside_an_exchange_a_delete_term_only_deletes_cut_sets_and_says_so():
+    rules = Substitution("never", A & B, False), Substitution("swap", C, D, replaced=[C])
+    result = ftx.analyze(Model(Gate("top", A | B | C), *rules)).results[0]
+    assert (result.probability, result.exact) == (pytest.approx(1 - 0.9 * 0.8 * 0.6), False)
+    assert "delete terms" in result.warnings[0].message
+    assert "only on the cut sets" in result.conventions["substitutions"]
+
+
+def test_a_delete_term_over_a_spare_gate():
+    units = [BasicEvent(name, ftx.exponential(1), dormancy=0) for name in "xy"]
+    model = Model(Gate("top", ftx.Formula("spare", units)), Substitution("never", C & D, False))
+    assert ftx.analyze(model, time=1).probability == pytest.approx((1 - 2 / math.e) * (1 - 0.12))
+
+
+@pytest.mark.parametrize("solver", [None, "enumeration"])
+def test_a_hypothesis_sees_a_dependent_failure(solver):
+    others = ftx.Dependency("short", A, [B]), Substitution("never", B & C, False)
+    result = ftx.analyze(Model(Gate("top", B), *others), solver=solver)
+    assert result.probability == pytest.approx((1 - 0.9 * 0.8) * 0.7)
