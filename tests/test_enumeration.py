@@ -20,7 +20,9 @@ def test_closed_forms():
     )
     assert result.importance["a"].rrw == math.inf
     for limit, count in (({"cutoff": 0.1}, 1), ({"max_order": 1}, 0)):
-        assert ftx.analyze(top, solver="enumeration", **limit).cut_sets.count == count
+        [cut] = ftx.analyze(top, solver="enumeration", **limit)
+        assert (cut.cut_sets.count, "truncation" in cut.conventions) == (count, True)
+    assert "truncation" not in result.results[0].conventions
 
 
 @pytest.mark.parametrize("seed", range(30))

@@ -51,7 +51,9 @@ def _result(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Result:
         return result
     minimal = _minimal(holds, len(names))
     if request.cut_sets is not None:
-        result = result.replace(cut_sets=_cut_sets(minimal, names, chances, request))
+        result = result.replace(
+            cut_sets=_cut_sets(minimal, names, chances, request), conventions=_conventions(request)
+        )
     if request.importance:
         measures = (_importance(holds, minimal, chances, i) for i in range(len(names)))
         result = result.replace(importance=dict(zip(names, measures, strict=True)))
@@ -117,6 +119,13 @@ def _cut_sets(
         listed=found[: request.cut_sets],
         iterate=found.__iter__,
     )
+
+
+def _conventions(request: ftx.Request) -> dict[str, str]:
+    conventions = {"cut_sets": "the least sets of failed events in which the top holds"}
+    if request.cutoff or request.max_order is not None:
+        conventions["truncation"] = "only cut sets within the cut-off and the order asked for"
+    return conventions
 
 
 def _importance(holds: Any, minimal: Any, chances: Chances, event: int) -> ftx.Importance:
