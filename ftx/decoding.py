@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_DECLARED = rb"""\s*<\?xml[^>]{0,200}?encoding\s*=\s*["']([^"']{1,200})"""
 _ADVICE = "as in --option input.encoding=windows-1252 (windows-1251 for Cyrillic)"
 
 
@@ -48,16 +49,16 @@ def decode_roughly(start: bytes) -> str:
     return with_plain_spaces(_tidied(text), None)
 
 
-def decode(
-    data: bytes, file: str, chosen: str | None, declared: str | None
-) -> tuple[str, list[Diagnostic]]:
+def decode(data: bytes, file: str, chosen: str | None) -> tuple[str, list[Diagnostic]]:
     """The text, with LF line ends, and any warnings.
 
-    The bytes themselves count most, then the user's choice, then what the file declares:
+    The bytes themselves count most, then the user's choice, then an XML declaration:
     editors change a file's encoding without touching its declaration.
     """
     if evident := _evident_encoding(data):
         return _decoded(data, file, evident, "it is damaged or cut short"), []
+    declaration = re.match(_DECLARED, data)
+    declared = declaration[1].decode("latin-1") if declaration else None
     try:
         text = _tidied(data.decode("utf-8"))
     except UnicodeError:

@@ -95,11 +95,10 @@ class InputFile:
         """The start of the text, decoded roughly: enough to recognise a format by."""
         return decode_roughly(self.data[:65536])
 
-    def text(self, declared_encoding: str | None = None, *, quoted: str | None = None) -> str:
+    def text(self, *, quoted: str | None = None) -> str:
         """The whole text, with LF line ends. Given a pattern for the format's `quoted` text,
         non-breaking spaces become plain ones everywhere else."""
-        chosen = self._options.get("input.encoding")
-        text, warnings = decode(self.data, self.name, chosen, declared_encoding)
+        text, warnings = decode(self.data, self.name, self._options.get("input.encoding"))
         self.warnings += warnings
         return text if quoted is None else with_plain_spaces(text, quoted)
 

@@ -1,4 +1,4 @@
-"""Files to a model."""
+"""Finds each file's reader, and has it read a model or another tool's results."""
 
 from __future__ import annotations
 

@@ -40,8 +40,7 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
 
 def _parse(file: ftx.InputFile) -> etree._Element:
     parser = etree.XMLParser(encoding="utf-8", resolve_entities=False, no_network=True)
-    declared = re.match(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""", file.head)
-    text = file.text(declared[1] if declared else None, quoted='"[^"<]*"')
+    text = file.text(quoted='"[^"<]*"')
     # The text is decoded, so its declaration no longer applies. Lines keep their numbers.
     text = re.sub(r"\A\s*<\?xml\s[^>]*>", lambda match: "\n" * match[0].count("\n"), text)
     try:

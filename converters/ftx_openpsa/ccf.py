@@ -65,10 +65,8 @@ def _by_level(factors: list[Node], model: str, members: int) -> list[Node]:
         levels.append(
             attribute(factor, "level", ftx.parse_integer) if "level" in factor.attrib else following
         )
-    if sorted(levels) != list(range(first, first + len(levels))) and (model, levels) != (
-        "beta",
-        [2],
-    ):
+    pair = model == "beta" and levels == [2]
+    if sorted(levels) != list(range(first, first + len(levels))) and not pair:
         raise Fault(factors[0], f"the factors' levels must run from {first} up, not be {levels}")
     return [
         factor for _, factor in sorted(zip(levels, factors, strict=True), key=lambda pair: pair[0])

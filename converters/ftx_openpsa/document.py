@@ -13,7 +13,6 @@ from ftx_openpsa.vocabulary import REFUSED
 Node = etree._Element
 
 XINCLUDE = "{http://www.w3.org/2001/XInclude}include"
-_DECLARED = re.compile(r"""\s*<\?xml[^>]*?encoding\s*=\s*["']([^"']+)""")
 _BEFORE_ROOT = re.compile(r"\A\s*(?:<\?xml\s[^>]*\?>)?")
 _MARKUP = (  # few files need it, so it is compiled on first use
     r"(?s)<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:]]>|\Z)"
@@ -65,8 +64,7 @@ class Document:
         self.file = file
         self.draft = draft
         self._said: set[str] = set()
-        declared = _DECLARED.match(file.head)
-        content = file.text(declared[1] if declared else None, quoted=_QUOTED)
+        content = file.text(quoted=_QUOTED)
         self.root = self._parse(content)
         self._lines: dict[Node, int] = {}
         if content.count("\n") >= _LAST_EXACT_LINE:

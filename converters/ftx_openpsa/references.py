@@ -9,7 +9,7 @@ from ftx_openpsa.outline import Definition, Place
 from ftx_openpsa.scope import Namespace
 from ftx_openpsa.vocabulary import EVENT_TAGS
 
-_MOST_SUGGESTIONS = 25  # each one scans every name
+_FEW = 25  # a file that leaves more events undeclared does so on purpose
 
 
 class References:
@@ -92,14 +92,17 @@ class References:
     def declare_the_rest(self) -> None:
         """MEF lets a basic event go undeclared, so it gets a definition with no probability.
 
-        But a name that is close to an event which nothing uses is a slip, and stays an error.
+        But among few, a name that is close to an event which nothing uses is a slip, and stays an
+        error.
         """
+        if not self._undeclared:
+            return
         events = [d for d in self.definitions if issubclass(d.kind, ftx.Event)]
         names = [d.name for d in events]
         unused = [d.name for d in events if d.kind is not ftx.Gate and d.name not in self._used]
-        for number, (name, source) in enumerate(self._undeclared.items()):
+        for name, source in self._undeclared.items():
             hint = ""
-            if number < _MOST_SUGGESTIONS:
+            if len(self._undeclared) <= _FEW:
                 if ftx.closest(name, unused, similarity=0.7):
                     continue
                 hint = ftx.did_you_mean(name, names)
