@@ -49,6 +49,11 @@ LANGUAGE = {
     "c(matrix(1:6, ncol = 3)[2, ], matrix(1:6, 2, byrow = TRUE)[2, 1], rbind(c(a = 1, b = 2), 3:4)[2, 'b'])": "2 4 6 4 4",
     "{ d <- data.frame(`a b` = 1:2, p = 3:4); d[1, 'p'] <- 7; c(names(d), with(d, a.b * p)) }": "a.b p 7 8",
     "c(setNames(1:2, c('x', 'y'))['y'], pmin(1:3, 2), signif(pexp(2, 0.1), 4), gsub(' ', '_', 'a b c'), try(1))": "2 1 2 2 0.1813 a_b_c 1",
+    "c(pmax(0.01, 0.02, na.rm = TRUE), pmin(3, 4, na.rm = FALSE), any(FALSE, na.rm = TRUE), all(TRUE, na.rm = FALSE))": "0.02 3 0 1",
+    "c(sapply(c(0.1, 0.2), max, simplify = TRUE), sapply(0.3, prod, USE.NAMES = FALSE), 4, use.names = TRUE)": "0.1 0.2 0.3 4",
+    "c(sapply(c('a', 'bb'), nchar, simplify = FALSE)$bb, is.null(names(sapply('a', nchar, USE.NAMES = FALSE))))": "2 1",
+    "c(nrow(rbind(1, 2, deparse.level = 0)), paste('a', 'b', recycle0 = TRUE), paste0('c', NULL, recycle0 = TRUE))": "2 a b",
+    "c(floor(log(1000, 10)), ceiling(log(2^29, 2)), choose(5, 0.6 / 0.2 - 2))": "3 29 5",
     r"""c('it\'s', "\u0042", "\x41", r"(a\b)", `if_` <- 'x')""": "it's B A a\\b x",
 }
 
@@ -292,3 +297,52 @@ def test_a_tree_hidden_by_a_copy_with_other_data_is_reported():
 )
 def test_tables_that_are_not_modelled_are_errors(code):
     assert fault(f"{START}tree <- addProbability(tree, 1, {code})")[0] == 2
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "mean(c(0.1, use.names = FALSE))",
+        "ncol(cbind(1, deparse.level = 0)) / 10",
+        "ncol(data.frame(a = 1, check.rows = FALSE)) / 10",
+        "as.numeric('0.1_5')",
+    ],
+)
+def test_what_r_takes_for_no_number_is_not_read_as_one(code):
+    assert "does not compute" in fault(f"{START}tree <- addProbability(tree, 1, {code})")[1]
+
+
+@pytest.mark.parametrize(
+    "loop",
+    [
+        "repeat { i <- i + 1; if (i == 150) break }",
+        "while (i < 150) i <- i + 1",
+        "f <- function() i <<- i + 1; while (i < 150) f()",
+        "f <- function() i <<- i + 1; while (i < 150) do.call('f', list())",
+        "f <- list(function() i <<- i + 1); while (i < 150) f[[1]]()",
+        "`%up%` <- function(a, b) i <<- i + 1; while (i < 150) 1 %up% 1",
+        "f <- function() repeat if ((i <<- i + 1) == 150) return(); f()",
+    ],
+)
+def test_a_long_loop_is_not_taken_for_an_endless_one(loop):
+    tree = 'x <- addProbability(ftree.make("or"), at = 1, prob = i / 1000)'
+    assert ftx.analyze(ftx.loads(f"i <- 0\n{loop}\n{tree}", "rscript")).probability == 0.15
+
+
+@pytest.mark.parametrize(("k", "n"), [(1, 20), (2, 3), (2, 19), (7, 13), (18, 19), (20, 20)])
+def test_k_of_n_in_ands_and_ors(k, n):
+    vote = ftx.atleast(k, *(ftx.BasicEvent(f"e{i}", 0.3) for i in range(n)))
+    script = ftx.convert(ftx.Model(ftx.Gate("top", vote)), "rscript").content
+    expected = sum(math.comb(n, i) * 0.3**i * 0.7 ** (n - i) for i in range(k, n + 1))
+    assert ftx.analyze(ftx.loads(script)).probability == pytest.approx(expected, rel=1e-12)
+
+
+def test_a_wide_vote_makes_a_script_of_linear_length():
+    vote = ftx.atleast(2, *(ftx.BasicEvent(f"e{i}", 0.1) for i in range(128)))
+    assert ftx.convert(ftx.Model(ftx.Gate("top", vote)), "rscript").content.count(b"\n") < 10 * 128
+
+
+def test_a_nested_inhibit_whose_condition_is_impossible_is_an_and():
+    z, a, b = (ftx.BasicEvent(n, p) for n, p in zip("zab", (0, 0.1, 0.2), strict=True))
+    model = ftx.Model(ftx.Gate("top", ftx.Formula("inhibit", [z, a]) | b))
+    assert b"inhibit" not in ftx.convert(model, "rscript").content

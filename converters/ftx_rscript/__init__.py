@@ -53,7 +53,7 @@ def ftx_formats() -> list[ftx.Format]:
 @ftx.hookimpl
 def ftx_reviews() -> list[ftx.Review]:
     description = "gives both numbers where ftree.calc's reading of duplicates differs"
-    return [ftx.Review(name="r-duplicates", description=description, apply=_review)]
+    return [ftx.Review(name="rscript", description=description, apply=_review)]
 
 
 @ftx.hookimpl

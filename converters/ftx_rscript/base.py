@@ -80,6 +80,8 @@ def _expm1(r: R, x: Any) -> Any:
 
 @r_function("log")
 def _log(r: R, x: Any, base: Any = None) -> Any:
+    if base in (2, 10) and not any(isinstance(item, Timed) for item in numbers(x)):
+        return _each(r, x, math.log2 if base == 2 else math.log10)  # exact at the base's powers
     natural = _each(r, x, math.log, "log")
     return natural if base is None else arithmetic.apply("/", natural, _log(r, base))
 
@@ -130,7 +132,8 @@ def _gsub(r: R, pattern: Any, replacement: Any, x: Any, fixed: Any = False) -> A
 def _choose(r: R, n: Any, k: Any) -> Any:
     if not 0 <= number(n) <= 1000 or number(n) != whole(n):
         raise Unknown("choose() of other than a small whole number")
-    return float(math.comb(whole(n), whole(k))) if whole(k) >= 0 else 0.0
+    chosen = whole(_round(r, k))
+    return float(math.comb(whole(n), chosen)) if chosen >= 0 else 0.0
 
 
 def _all_numbers(dots: Named) -> list[float]:
@@ -156,13 +159,15 @@ FUNCTIONS.update(
     sum=_reduction("sum", sum, "add"),
     prod=_reduction("prod", lambda values: math.prod(map(float, values)), "mul"),
     mean=Builtin("mean", lambda r, x: arithmetic.apply("/", r.call("sum", x), len(numbers(x)))),
-    any=Builtin("any", lambda r, dots: any(map(r.freeze, _all_numbers(dots)))),
-    all=Builtin("all", lambda r, dots: all(map(r.freeze, _all_numbers(dots)))),
+    any=Builtin("any", lambda r, dots, na__rm=False: any(map(r.freeze, _all_numbers(dots)))),
+    all=Builtin("all", lambda r, dots, na__rm=False: all(map(r.freeze, _all_numbers(dots)))),
 )
 
 
 @r_function("c")
-def _combine(r: R, dots: Named) -> Any:
+def _combine(r: R, dots: Named, recursive: Any = False, use__names: Any = True) -> Any:
+    if number(recursive) or not number(use__names):
+        raise Unknown("c() with recursive or use.names")
     items: list[Any] = []
     names: list[str] = []
     for name, value in dots:
@@ -230,9 +235,10 @@ def _length(r: R, x: Any) -> int:
 
 
 @r_function("paste")
-def _paste(r: R, dots: Named, sep: Any = " ", collapse: Any = None) -> Any:
+def _paste(r: R, dots: Named, sep: Any = " ", collapse: Any = None, recycle0: Any = False) -> Any:
     columns = [[as_text(x) for x in atoms(value)] for _, value in dots]
-    columns = [texts or [""] for texts in columns] if any(columns) else []
+    filled = (all if number(recycle0) else any)(columns)
+    columns = [texts or [""] for texts in columns] if filled else []
     between = as_text(single(sep))
     width = sum(max(map(len, texts)) + len(between) for texts in columns)
     r.spend(width * max(map(len, columns), default=0) // 8)
@@ -271,6 +277,8 @@ def _sprintf(r: R, fmt: Any, dots: Named) -> Any:
 
 @r_function("as.numeric", "as.double")
 def _as_numeric(r: R, x: Any) -> Any:
+    if any(isinstance(v, str) and ("_" in v or not v.isascii()) for v in atoms(x)):
+        raise Unknown("NA")  # Python reads more than R does
     try:
         return vector(v if isinstance(v, float) else float(v) for v in atoms(x))
     except ValueError:
@@ -284,12 +292,17 @@ def _lapply(r: R, X: Any, FUN: Any, dots: Named) -> Any:
 
 
 @r_function("sapply")
-def _sapply(r: R, X: Any, FUN: Any, dots: Named) -> Any:
+def _sapply(
+    r: R, X: Any, FUN: Any, dots: Named, simplify: Any = True, USE__NAMES: Any = True
+) -> Any:
     results = _lapply(r, X, FUN, dots)
+    by_text = number(USE__NAMES) and all(isinstance(item, str) for item in elements(X))
+    names = results.names or (elements(X) if by_text else None)
+    if not single(simplify):
+        return Vector(results.items, names, "list")
     if not all(isinstance(item, int | float | str) for item in results.items):
         return Unknown("sapply() that gives other than single values")
-    by_text = all(isinstance(item, str) for item in elements(X))
-    return vector(results.items, results.names or (elements(X) if by_text else None))
+    return vector(results.items, names)
 
 
 @r_function("Reduce")
@@ -322,7 +335,9 @@ def _texts(r: R, x: Any, function: Callable[[str], Any]) -> Any:
 
 
 _ONE_LINERS: dict[str, Callable[..., Any]] = {
-    "paste0": lambda r, dots, collapse=None: _paste(r, dots, "", collapse),
+    "paste0": lambda r, dots, collapse=None, recycle0=False: _paste(
+        r, dots, "", collapse, recycle0
+    ),
     "nrow": lambda r, x: _dim(r, x).items[0],
     "ncol": lambda r, x: _dim(r, x).items[1],
     "seq_len": lambda r, length__out: span(1, whole(length__out), 1),

@@ -10,11 +10,13 @@ from ftx_rscript.calls import Builtin
 from ftx_rscript.environment import Closure, Environment, Promise
 from ftx_rscript.parser import Node
 from ftx_rscript.special import ACTING, FORMS
-from ftx_rscript.values import RError
+from ftx_rscript.values import RError, Vector
 
 _HIDDEN = frozenset(
     "eval evalq source sys.source assign load attach list2env delayedAssign match.fun get".split()
 )
+CALLING = ("lapply", "sapply", "Reduce", "do.call")
+"""The functions that run one of the script's."""
 
 
 def nodes(part: Any) -> Iterator[Node]:
@@ -54,6 +56,34 @@ def calls_the_unknown(part: Any, scope: Environment) -> bool:
     called = (n[2][2] for n in nodes(part) if n[0] == "call" and n[2][0] == "name")
     return any(
         name not in PASSED_OVER and name not in FORMS and not scope.holder(name) for name in called
+    )
+
+
+def never_ends(condition: Node, body: Node, scope: Environment) -> bool:
+    """Whether a loop whose condition holds has no way out but an error. It says no if in doubt."""
+    changing = [target[2] for target, _ in assigned([condition, body])]
+    if any(n[0] == "call" or (n[0] == "name" and n[2] in changing) for n in nodes([condition])):
+        return False
+    for node in nodes([condition, body]):
+        if node[0] in ("break", "function") or (node[0] == "call" and node[2][0] != "name"):
+            return False
+        if node[0] == "chain" and any(step[0][0] == "%" for step in node[3]):
+            return False
+        if node[0] == "name":
+            holders = (frame for frame in scope.chain() if node[2] in frame.values)
+            if node[2] in (*ACTING, *CALLING) or any(_may_run(h.values[node[2]]) for h in holders):
+                return False
+    return True
+
+
+def _may_run(value: Any) -> bool:
+    """Whether using this value could run some of the script's code."""
+    if isinstance(value, Promise):
+        return value.is_pending() or _may_run(Promise.value_of(value))
+    if isinstance(value, Vector):
+        return value.kind == "list"
+    return isinstance(value, Closure | list) or (
+        isinstance(value, Builtin) and value.name in CALLING
     )
 
 

@@ -49,7 +49,7 @@ _BUILT_IN: dict[str, Any] = {
     ".Platform": Unknown(".Platform"),
     ".Machine": Unknown(".Machine"),
 }
-_CALLING = ("lapply", "sapply", "Reduce", "do.call")  # these run a function of the script's
+_LONG_LOOP = 100  # rounds, after which it is worth asking whether a loop can end
 
 
 class Interpreter:
@@ -137,7 +137,9 @@ class Interpreter:
         for value in values:
             if isinstance(value, Tree) and not value.is_newest:  # its table is built again
                 self.spend(len(value.table.steps))
-        if function.builds or (function.name in _CALLING and not all(map(_is_inert, values))):
+        if function.builds or (
+            function.name in effects.CALLING and not all(map(_is_inert, values))
+        ):
             try:
                 result = function.call(self, named)
             except Unknown as unknown:
@@ -340,8 +342,15 @@ class Interpreter:
                     break
 
     def _while(self, scope: Environment, condition: Node, body: Node) -> None:
-        while self._test(condition, scope, body) and self._iterate(body, scope):
-            pass
+        rounds = 0
+        while self._test(condition, scope, body):
+            if (rounds := rounds + 1) == _LONG_LOOP and effects.never_ends(condition, body, scope):
+                raise RLimit(
+                    "this loop never ends: nothing in it changes its condition, or breaks",
+                    condition[1],
+                )
+            if not self._iterate(body, scope):
+                break
 
     def _iterate(self, body: Node, scope: Environment) -> bool:
         self.spend(1)

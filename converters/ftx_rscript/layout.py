@@ -10,6 +10,8 @@ import ftx
 
 Input = str | bool
 
+_FLAT = 8  # an AND or OR of no more inputs is not halved
+
 
 class Gate(NamedTuple):
     type: str
@@ -19,9 +21,12 @@ class Gate(NamedTuple):
 
 
 class Layout:
-    """`gates` has the model's own, under their names, and helpers named after them."""
+    """`gates` has the model's own, under their names, and helpers named after them.
 
-    def __init__(self, model: ftx.Model, conversion: ftx.Conversion, zero: set[str]) -> None:
+    `zero` has the `id` of each formula that may have probability 0.
+    """
+
+    def __init__(self, model: ftx.Model, conversion: ftx.Conversion, zero: set[int]) -> None:
         self.gates: dict[str, Gate] = {}
         self._model = model
         self._zero = zero
@@ -83,31 +88,34 @@ class Layout:
                         ftx.Diagnostic(message, self._model.gates[self._owner].source)
                     )
                 return self._gate("alarm", parts)._replace(human=human)
-            case "inhibit" if (
-                self._owner in self._zero
-            ):  # R stops at a condition that is never true
+            case "inhibit" if id(formula) in self._zero:  # R stops at an impossible condition
                 return self._gate("and", parts)
         return self._gate(formula.connective, parts)._replace(
             vote=(formula.minimum, formula.maximum)
         )
 
     def _at_least(self, minimum: int, inputs: list[Input]) -> Gate | Input:
-        """k of the inputs: the first and k - 1 of the rest, or else k of the rest."""
-        if minimum == 0:
-            return self._gate("or", [True, *inputs])
-        n = len(inputs)
-        of_rest: dict[int, Gate | Input] = {}
-        for start in range(n - 1, -1, -1):
-            rest, of_rest = of_rest, {}
-            for k in range(max(1, minimum - start), min(minimum, n - start) + 1):
-                if k in (1, n - start):
-                    tail = inputs[start:]
-                    of_rest[k] = (
-                        self._gate("or" if k == 1 else "and", tail) if tail[1:] else tail[0]
-                    )
-                else:
-                    rest[k - 1], rest[k] = self._named(rest[k - 1]), self._named(rest[k])
-                    of_rest[k] = self._gate(
-                        "or", [self._gate("and", [inputs[start], rest[k - 1]]), rest[k]]
-                    )
-        return of_rest[minimum]
+        """k of the inputs: for some j, j of the first half and k - j of the second.
+
+        R spells out every repeated branch, and halving keeps those few and shallow.
+        """
+        made: dict[tuple[int, int, int], Input] = {}
+
+        def share(k: int, start: int, stop: int) -> Input:
+            if (k, start, stop) not in made:
+                made[k, start, stop] = self._named(gate(k, start, stop))
+            return made[k, start, stop]
+
+        def gate(k: int, start: int, stop: int) -> Gate | Input:
+            size, middle = stop - start, (start + stop) // 2
+            if size == 1:
+                return inputs[start]
+            if k in (1, size) and (size <= _FLAT or size == len(inputs)):
+                return self._gate("or" if k == 1 else "and", inputs[start:stop])
+            ways: list[Gate | Input] = []
+            for j in range(min(k, middle - start), max(0, k - (stop - middle)) - 1, -1):
+                halves = [share(*h) for h in ((j, start, middle), (k - j, middle, stop)) if h[0]]
+                ways.append(self._gate("and", halves) if halves[1:] else halves[0])
+            return self._gate("or", ways) if ways[1:] else ways[0]
+
+        return gate(minimum, 0, len(inputs)) if minimum else self._gate("or", [True, *inputs])

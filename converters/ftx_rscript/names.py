@@ -7,6 +7,7 @@ from urllib.parse import quote, unquote
 
 _PREFIX = "ftx."
 CONSTANT_TAGS = {"ftx.true": True, "ftx.false": False}
+HEADING = "# A fault tree for R's FaultTree package, written by ftx."
 
 # R's BDD is text in which <, >, the comma and the colon are syntax.
 _UNSAFE = "<>,:%`\\"

@@ -10,6 +10,7 @@ from contextlib import contextmanager
 import ftx
 from ftx_rscript.environment import Promise
 from ftx_rscript.interpreter import Interpreter
+from ftx_rscript.names import HEADING
 from ftx_rscript.parser import DEEPEST, Parser
 from ftx_rscript.tokens import tokenize
 from ftx_rscript.translation import Translation
@@ -46,7 +47,10 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options)
     interpreter = Interpreter()
     for file in files:
         with _located(file, interpreter):
-            tokens, warnings = tokenize(file.text())
+            tokens, warnings = tokenize(text := file.text())
+            if text.startswith(HEADING) and text.rfind("ftree.calc(") < text.rfind("ftree.make("):
+                message = "ftx ends each tree with ftree.calc, and the last has none"
+                warnings[f"{message}; is the script cut short?"] = text.rstrip().count("\n") + 1
             for message, line in warnings.items():
                 draft.warn(message, file.at(line))
             steps = options["rscript.steps"] + _STEPS_PER_TOKEN * len(tokens)

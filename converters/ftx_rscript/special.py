@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 
 Arguments = list[Argument]
 
+_TABLE_OPTIONS = ("row.names", "check.rows", "fix.empty.names", "deparse.level")
+
 
 def _only(arguments: Arguments) -> Node:
     if len(arguments) != 1 or arguments[0][1] is None:
@@ -79,8 +81,8 @@ def _table(kind: str) -> Callable[[R, Environment, Arguments], Any]:
             for name, node in arguments
             if node and name not in ("stringsAsFactors", "check.names")
         ]
-        if kind == "frame" and any(name == "row.names" for name, _ in columns):
-            return Unknown("a data frame with row names")
+        if option := next((name for name, _ in columns if name in _TABLE_OPTIONS), None):
+            return Unknown(f"a table with {option}")
         checked = all(r.evaluate(n, scope) for name, n in arguments if n and name == "check.names")
         if kind == "frame" and checked:  # R makes each a name that needs no quotes
             columns = [

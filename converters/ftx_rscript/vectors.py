@@ -102,7 +102,7 @@ def _ifelse(r: R, test: Any, yes: Any, no: Any) -> Any:
 
 
 def _parallel(name: str) -> Builtin:
-    def extreme(r: R, dots: Named) -> Any:
+    def extreme(r: R, dots: Named, na__rm: Any = False) -> Any:
         if not dots:
             raise RError(f"p{name}() needs an argument")
         rows = recycled(*(numbers(value) for _, value in dots))
@@ -155,7 +155,7 @@ def _matrix(rows: Sequence[Sequence[Any]], names: Sequence[str] | None = None) -
 
 
 @r_function("rbind")
-def _rbind(r: R, dots: Named) -> Any:
+def _rbind(r: R, dots: Named, deparse__level: Any = 1) -> Any:
     """Row names are not kept, so a lookup by one is an error."""
     rows = [atoms(x) if getattr(x, "kind", "atomic") == "atomic" else () for _, x in dots]
     if not rows or not all(rows) or len(set(map(len, rows))) > 1:

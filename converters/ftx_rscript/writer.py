@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import ftx
 from ftx_rscript.event_calls import EventCalls
 from ftx_rscript.layout import Gate, Input, Layout
-from ftx_rscript.names import CONSTANT_TAGS, escape, string, variable
+from ftx_rscript.names import CONSTANT_TAGS, HEADING, escape, string, variable
 from ftx_rscript.pitfalls import Pitfalls
 from ftx_rscript.r_code import literal
 
@@ -29,18 +29,24 @@ class _Script:
         self._timed = model.mission_time is not None or model.depends_on_time(model.tops)
         self._calls = EventCalls(model, conversion, self._timed)
         self._builders: dict[str, str] = {}
-        self._zero = self._impossible()
-        self._layout = Layout(model, conversion, self._zero)
+        self._zero, formulas = self._impossible()
+        self._layout = Layout(model, conversion, formulas)
 
-    def _impossible(self) -> set[str]:
-        """Events that may have probability 0, which ftree.calc takes for "no value"."""
+    def _impossible(self) -> tuple[set[str], set[int]]:
+        """The events, and the `id` of the formulas, that may have probability 0, which ftree.calc
+        takes for "no value"."""
         evaluator = ftx.Evaluator(self._model, self._model.default_time)
         zero: set[str] = set()
+        formulas: set[int] = set()
 
         def never(formula: ftx.Formula, parts: list[bool]) -> bool:
             if formula.connective == "atleast":
-                return parts.count(False) < (formula.minimum or 0)
-            return all(parts) if formula.connective in ("or", "false") else any(parts)
+                found = parts.count(False) < (formula.minimum or 0)
+            else:
+                found = all(parts) if formula.connective in ("or", "false") else any(parts)
+            if found:
+                formulas.add(id(formula))
+            return found
 
         for event in self._model.bottom_up(self._model.tops):
             if isinstance(event, ftx.Gate):
@@ -51,10 +57,10 @@ class _Script:
                 impossible = evaluator.probabilities([event.name]).get(event.name, (1, 0))[0] == 0
             if impossible:
                 zero.add(event.name)
-        return zero
+        return zero, formulas
 
     def lines(self) -> Iterator[str]:
-        yield "# A fault tree for R's FaultTree package, written by ftx."
+        yield HEADING
         yield "library(FaultTree)"
         if self._timed:
             yield f"mission_time <- {literal(self._model.default_time)}"
