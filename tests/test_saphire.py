@@ -75,6 +75,25 @@ def test_native_success_follows_the_flags(project):
     assert not analysis["2"].exact
 
 
+def test_native_success_is_at_the_projects_mission_time(project):
+    (project / "_Subs/.FAA").write_text("P,RANDOM/CD=\nP, 1.000E+000\n")
+    bei = FILES["BEI"].replace("8.442E-002", "").replace("2.371E-002", "")
+    (project / "_Subs/.BEI").write_text(bei)
+    options = {"saphire.success": "native"}
+    found = ftx.analyze(ftx.load(project, options=options), top="1", options=options)
+    assert found.probability == pytest.approx((1 - GRID) * (1 + math.expm1(-0.11) / 11) * 0.972)
+
+
+def test_a_tree_that_is_set_true_as_an_event_is_reported(project):
+    (project / "_Subs/.BEI").write_text(FILES["BEI"].replace("COOL, 1,", "COOL, T,"))
+    model = ftx.load(project)
+    document = json.loads(ftx.convert(model.subtree(["POWER"]), "jsinp").content)
+    for event in document["saphiresolveinput"]["eventlist"]:
+        event["calctype"] = "F" if event["name"] == "POWER" else event["calctype"]
+    for name, read in ("COOL", model), ("POWER", ftx.loads(json.dumps(document))):
+        assert any(f"{name!r} is set true or false" in w.message for w in read.warnings)
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [

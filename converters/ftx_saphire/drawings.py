@@ -52,6 +52,8 @@ def _drawn(section: Section, project: Project) -> Iterator[Drawn]:
     for number, (line, end) in enumerate(zip(blocks["^LOGIC"], ends, strict=False), 1):
         for token in line.split():
             column, node = int(token.lstrip("+-").partition(".")[0]), node + 1
+            if not 0 < column <= len(columns):
+                raise ValueError(f"it has no column {column}")
             way = [step for step in way if step[0] < column]
             way.append(
                 (column, token[0], (way[-1][2] if way else {}) | substitutions.get(node, {}))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from typing import Any
 
 import ftx
 from ftx_saphire.project import Project, Row
+from ftx_saphire.vocabulary import USUAL_TIME
 
 
 def _number(text: str) -> float | None:
@@ -14,37 +16,47 @@ def _number(text: str) -> float | None:
 
 
 class EventData:
-    def __init__(self, project: Project, draft: ftx.Draft, model_type: str, time: float) -> None:
-        self._draft, self._time = draft, time
-        self._evaluator = ftx.Evaluator(ftx.Model(), time)
+    """`time` is the project's mission time, if it is known."""
+
+    def __init__(
+        self, project: Project, draft: ftx.Draft, model_type: str, time: float | None
+    ) -> None:
+        self._draft, self._model_type, self._time = draft, model_type, time
+        self._evaluator = ftx.Evaluator(ftx.Model(), time or USUAL_TIME)
         self._classes: dict[Any, ftx.Parameter] = {}
-        self._notes: dict[str, list[tuple[str, ftx.Source]]] = {}
+        self._variants = Counter[str]()  # how many distributions each class has
+        self._notes: dict[str, dict[str, ftx.Source]] = {}
         self.rows: dict[str, Row] = {}
-        types = {row.fields(15)[14].upper() for row in project.rows("BEI")}
+        self._fields: dict[str, list[str]] = {}
+        types = set()
+        for row in project.rows("BEI"):
+            fields = [field.upper() for field in row.fields(15)]
+            types.add(fields[14])
+            known = self._fields.get(name := project.name(fields[0]))
+            if known is None or self._rank(fields) > self._rank(known):
+                self.rows[name], self._fields[name] = row, fields
+            elif fields[14] == known[14] and fields != known:
+                self._note("have several rows, of which the first is taken", name, row)
         if model_type not in {"RANDOM", *types}:
             draft.error(
                 f"no event has the model type {model_type!r}{ftx.did_you_mean(model_type, types)}"
             )
-        for row in project.rows("BEI"):
-            name, wanted = project.name(row.fields(1)[0]), row.fields(15)[14].upper() == model_type
-            if name not in self.rows or (
-                wanted and self.rows[name].fields(15)[14].upper() != model_type
-            ):
-                self.rows[name] = row
-            elif wanted and row.text != self.rows[name].text:
-                self._note("have several rows, of which the first is taken", name, row)
+
+    def _rank(self, fields: list[str]) -> int:
+        """The wanted model type comes first, and then the usual one."""
+        return 2 if fields[14] == self._model_type else fields[14] in ("RANDOM", "")
 
     def _note(self, what: str, name: str, row: Row) -> None:
-        self._notes.setdefault(what, []).append((name, row.source))
+        self._notes.setdefault(what, {}).setdefault(name, row.source)
 
     def report(self) -> None:
         for what, events in self._notes.items():
             self._draft.warn(
-                f"these events {what}: {', '.join(name for name, _ in events)}", events[0][1]
+                f"these events {what}: {', '.join(events)}", next(iter(events.values()))
             )
 
     def field(self, name: str, number: int) -> str:
-        return self.rows[name].fields(number)[number - 1].upper() if name in self.rows else ""
+        return self._fields[name][number - 1] if name in self._fields else ""
 
     def value(self, name: str) -> float | None:
         """The calculated value. The entered one is often stale, but older versions have no
@@ -60,11 +72,12 @@ class EventData:
     def event(self, name: str, label: str, in_logic: bool = True) -> ftx.Event:
         row, kind = self.rows[name], self.field(name, 2)
         details: ftx.Details = {"label": label, "source": row.source}
+        if not self._rank(self._fields[name]):
+            other = self.field(name, 15)
+            self._note(f"have no row for {self._model_type}, and take that for {other}", name, row)
         if kind in ("T", "F"):
             return ftx.HouseEvent(name, kind == "T", **details)
         try:
-            if any(self.field(name, flag)[:1].isdigit() for flag in (10, 11, 14)):
-                raise ValueError("a number stands where a flag belongs; is there a decimal comma?")
             _number(self.field(name, 13))
             datum = self._datum(name, kind, row)
         except (ValueError, ftx.ModelError) as error:
@@ -96,9 +109,13 @@ class EventData:
                 else ftx.latent(rate, tau)
             )
 
-        if kind in ("2", "3") or (kind in ("4", "5", "6", "7") and tau):
+        has_law = kind in ("2", "3") or (kind in ("4", "5", "6", "7") and tau)
+        if has_law and _number(self.field(name, 7)) is not None:
             # The file has four digits.
             if value is None or math.isclose(self._evaluator.value(law(rate)), value, rel_tol=3e-3):
+                if not (mission or self._time or kind in ("6", "7")):
+                    what = "take the project's mission time, which no .FAA file gives"
+                    self._note(f"{what} (SAPHIRE's default is --time {USUAL_TIME:g})", name, row)
                 return law(self._uncertain(name, rate, row))
             self._note(
                 "have a calculated value that their data do not give, and take that value",
@@ -137,7 +154,8 @@ class EventData:
         if not (group := self.field(name, 3)):
             return deviate
         if (group, deviate) not in self._classes:
-            others = sum(known == group for known, _ in self._classes)
+            others = self._variants[group]
+            self._variants[group] += 1
             if others:
                 self._note(
                     "differ from their correlation class, and are drawn apart from it", name, row

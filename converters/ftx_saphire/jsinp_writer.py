@@ -6,6 +6,7 @@ import json
 from typing import Any
 
 import ftx
+from ftx_saphire.vocabulary import PASS, gate_type
 
 _WORKSPACE = {"ph": 1, "mt": 1}
 _TRUNCATION = {
@@ -28,7 +29,7 @@ def write(model: ftx.Model, conversion: ftx.Conversion) -> str:
     numbers = {name: i for i, name in enumerate(gates, 1)}
     tops = set(model.tops)
     leaves = [name for name in model.events if name not in model.gates or name in tops]
-    listed: list[str | bool] = [True, False, "<PASS>", *leaves]
+    listed: list[str | bool] = [True, False, PASS, *leaves]
     ids = {name: i for i, name in enumerate(listed, 1)}
     evaluator = ftx.Evaluator(model, model.default_time)
 
@@ -51,14 +52,7 @@ def write(model: ftx.Model, conversion: ftx.Conversion) -> str:
         }
 
     def gate(name: str) -> dict[str, Any]:
-        minimum, inputs = gates[name]
-        kind = (
-            "or"
-            if minimum == 1
-            else "and"
-            if minimum == len(inputs)
-            else f"{minimum}/{len(inputs)}"
-        )
+        kind, inputs = gate_type(gates[name]), gates[name].inputs
         row: dict[str, Any] = {"gateid": numbers[name], "gatetype": kind, "numinputs": len(inputs)}
         for part, negated in inputs:
             key = "comp" * negated + ("gateinput" if part in gates else "eventinput")
@@ -80,8 +74,6 @@ def write(model: ftx.Model, conversion: ftx.Conversion) -> str:
                 "gatepos": 0,
                 "eventid": ids[top],
                 "gatecomp": root,
-            }
-            | {
                 "comppos": 0,
                 "compflag": " ",
                 "gateflag": " ",

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import ftx
-from ftx_saphire.drawings import Drawn, drawn_sequences
 from ftx_saphire.event_data import EventData
-from ftx_saphire.project import Project, Section
-from ftx_saphire.sequences import CONSTANTS, EventTrees
+from ftx_saphire.linking import Linked, linked_trees
+from ftx_saphire.project import Project, Section, first_few
+from ftx_saphire.sequences import EventTrees
+from ftx_saphire.vocabulary import CONSTANTS, IGNORED, PASS, SWITCHED, gate_formula
 
 
 def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options) -> None:
@@ -19,16 +21,16 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, options: ftx.Options)
 class _Reader:
     def __init__(self, project: Project, draft: ftx.Draft, options: ftx.Options) -> None:
         self._project, self._draft, self._options = project, draft, options
-        time = None
+        self._time: float | None = None
         for row in project.rows("FAA")[:1]:
             try:
-                time = ftx.parse_number(row.fields(2)[1]) or None
-                draft.describe(row.source, mission_time=time)
+                self._time = ftx.parse_number(row.fields(2)[1]) or None
+                draft.describe(row.source, mission_time=self._time)
             except ValueError as error:
                 draft.error(f"the mission time: {error}", row.source)
         for row in project.rows("FAD")[:1]:
             draft.describe(row.source, name=project.name(row.fields(2)[0]), label=row.fields(2)[1])
-        self._data = EventData(project, draft, options["saphire.model_type"], time or 24.0)
+        self._data = EventData(project, draft, options["saphire.model_type"], self._time)
         self._labels = (
             self._descriptions("BED") | self._descriptions("GTD") | self._descriptions("FTD")
         )
@@ -52,14 +54,17 @@ class _Reader:
         for name in (name for name in self._transfers if name not in self._gates):
             message = f"the transfer {name!r} has no logic here, so it is taken as a single event"
             self._draft.warn(message, self._transfers[name])
-        starts, sequences = self._sequences()
-        for name, found in sequences.items():
-            self._used |= {
-                tree: starts[name][1]
-                for drawn in found
-                for tree, _ in drawn.steps
-                if tree not in self._used
-            }
+        for name in (name for name in self._gates if self._data.field(name, 2) in ("T", "F")):
+            self._draft.warn(f"{name!r} {SWITCHED}", self._data.rows[name].source)
+        event_trees = linked_trees(project, self._draft)
+        asked: dict[str, ftx.Source] = {}
+        for linked in event_trees.values():
+            for tree in (tree for drawn in linked.sequences for tree, _ in drawn.steps):
+                asked.setdefault(tree, linked.source)
+        self._used |= {tree: source for tree, source in asked.items() if tree not in self._used}
+        if single := [tree for tree in asked if tree not in self._gates and tree not in CONSTANTS]:
+            message = "these fault trees of sequences have no logic here, and are single events"
+            self._draft.warn(f"{message}: {first_few(single)}", asked[single[0]])
         elements: list[ftx.Element] = list(self._gates.values())
         for name in self._used if sections else self._data.rows:
             if name in self._gates or name in CONSTANTS:
@@ -79,7 +84,7 @@ class _Reader:
         }
         if len(trees) == len(sections):  # CAFTA's one section has many roots
             self._draft.describe(tops=[name for name in trees if name not in subtrees])
-        self._event_trees(starts, sequences, elements)
+        self._event_trees(event_trees, elements)
         self._data.report()
 
     def _fault_tree(self, section: Section) -> None:
@@ -113,93 +118,33 @@ class _Reader:
         kind, inputs = words[0] if words else "", []
         for word in words[1:]:
             name = self._project.name(word.removeprefix("/"))
-            if self._data.field(name, 2) == "I" or name == "<PASS>":
-                self._draft.warn(
-                    f"{name!r} is set to be ignored, and is left out of its gate", source
-                )
+            if self._data.field(name, 2) == "I" or name == PASS:
+                self._draft.warn(f"{name!r} {IGNORED}", source)
                 continue
             self._used.setdefault(name, source)
             use: Any = CONSTANTS[name] if name in CONSTANTS else ftx.Reference(name, source)
             inputs.append(ftx.Formula("not", [use]) if word.startswith("/") else use)
-        if words[1:] and not inputs:
-            raise ftx.ModelError(
-                "all its inputs are set to be ignored; take it out of the gates above"
-            )
         if kind == "TBL":
             self._draft.warn("a table of events is read as an OR", source)
-        if kind in ("AND", "OR", "NAND", "NOR", "TBL", "TRAN"):
-            return ftx.Formula("or" if kind[0] == "T" else kind.lower(), inputs)
-        least, _, of = kind.partition("/")
-        if not least.isdecimal() or of != str(len(words) - 1):
-            raise ftx.ModelError(
-                f"its type must be AND, OR, NAND, NOR, TRAN or k/{max(len(words) - 1, 1)}, "
-                f"not {kind!r}"
-            )
-        return ftx.atleast(int(least), *inputs)
+        return gate_formula("OR" if kind in ("TBL", "TRAN") else kind, inputs, len(words[1:]))
 
-    def _sequences(self) -> tuple[dict[str, tuple[str, ftx.Source]], dict[str, list[Drawn]]]:
-        """Each event tree's initiator, and its sequences: the linked ones, or else those drawn."""
-        project, name = self._project, self._project.name
-        starts = {
-            name(s.keys[1]) or name(s.keys[2]): (name(s.keys[2]), s.source)
-            for s in project.sections("ETL")
-            if s.keys[2:] and s.keys[3:] != ["T"]
-        }
-        starts |= {
-            name(f[0]): (name(f[1]), row.source)
-            for row in project.rows("ETA")
-            if (f := row.fields(2))[1]
-        }
-        ends = {
-            (name(s.keys[1]), f[0]): name(f[1])
-            for s in project.sections("SQA")
-            if s.keys[1:]
-            for f in (r.fields(2) for r in s.rows)
-        }
-        linked: dict[str, list[Drawn]] = {}
-        for section in project.sections("SQL"):
-            if len(section.keys) < 3 or not all(section.keys[1:3]):
-                self._draft.error(
-                    "expected a project, an event tree and a sequence", section.source
-                )
-                continue
-            tree, sequence = name(section.keys[1]), section.keys[2]
-            words = " ".join(row.text for row in section.rows).removesuffix(".").split()
-            steps = [(name(word.removeprefix("/")), word.startswith("/")) for word in words]
-            linked.setdefault(tree, []).append(
-                Drawn(sequence, steps, ends.get((tree, sequence), ""))
-            )
-            starts.setdefault(tree, (tree, section.source))
-        flags = {flag for row in project.rows("SQA") for flag in row.fields(21)[19:21] if flag}
-        if flags:
-            self._draft.warn(
-                "these flag sets are not applied to the sequences that use them: "
-                f"{', '.join(sorted(flags))}",
-                project.rows("SQA")[0].source,
-            )
-        return starts, linked or drawn_sequences(project, list(starts))
-
-    def _event_trees(
-        self,
-        starts: dict[str, tuple[str, ftx.Source]],
-        sequences: dict[str, list[Drawn]],
-        elements: list[ftx.Element],
-    ) -> None:
+    def _event_trees(self, trees: dict[str, Linked], elements: list[ftx.Element]) -> None:
         data, labels = self._data, self._descriptions("ETD")
         flags = {name: data.field(name, 11) for name in self._used}
-        maker = EventTrees(
-            elements,
-            flags,
-            {n: v for n in self._used if (v := data.value(n)) is not None},
-            self._options,
-        )
+        values = {name: value for name in self._used if (value := data.value(name)) is not None}
+        maker = EventTrees(elements, flags, values, self._options, self._time)
         end_states: dict[str, list[str]] = {}
-        events = [starts[tree][0] for tree in sequences]
-        for tree, found in sequences.items():
-            event, source = starts[tree]
-            name = event if events.count(event) == 1 else f"{event} ({tree})"
+        starts = Counter(linked.initiator for linked in trees.values())
+        for tree, (event, source, found) in trees.items():
+            name = event if starts[event] == 1 else f"{event} ({tree})"
             start: Any = data.event(event, "", in_logic=False) if event in data.rows else None
             frequency = next(iter(start.terms()), None) if start is not None else None
+            if start is None:
+                message = (
+                    f"event tree {tree!r} has no initiator with a row in a .BEI file, so its "
+                    "sequences have no frequency"
+                )
+                self._draft.warn(message, source)
             self._draft.add(
                 maker.tree(
                     tree, {drawn.name: drawn.steps for drawn in found}, source, labels.get(tree, "")

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 
 import ftx
 from ftx_saphire.project import NAME_NOTE
+from ftx_saphire.vocabulary import gate_type
 
 _HEADINGS = (
     "* Name, FdT, UdC, UdT, UdValue, Prob, Lambda, Tau, Mission, Init, PF, UdValue2, Calc. Prob, "
@@ -111,14 +112,7 @@ class _Writer:
 
             yield f"{self.project}, {word[top]} ="
             for name in reversed(ftx.children_first([top], below)):
-                minimum, inputs = gates[name]
-                kind = (
-                    "OR"
-                    if minimum == 1
-                    else "AND"
-                    if minimum == len(inputs)
-                    else f"{minimum}/{len(inputs)}"
-                )
+                kind, inputs = gate_type(gates[name]).upper(), gates[name].inputs
                 text = " ".join("/" * negated + word[part] for part, negated in inputs)
                 if name != top and name in tops:
                     yield f"{word[name]} TRAN"

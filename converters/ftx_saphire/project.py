@@ -16,6 +16,15 @@ from ftx_saphire import NOT_APPLIED, READ, RESULTS
 NAME_NOTE = "* ftx name "
 """A comment that holds a name in the file, and then as JSON its name in the model."""
 _DECIMAL_COMMA = re.compile(r",(?=[0-9]{3}E[+-][0-9]{3})(?<=[\s,+-][0-9],)")  # as in 1,000E-003
+_SPLIT_NUMBER = re.compile(r"\s*[+-]?[0-9]+,(?P<decimals>[0-9]+)(?:[eE][+-]?[0-9]+)?\s*")
+_NUMBER = re.compile(r"[+-]?[0-9.]+(?:[eE][+-]?[0-9]+)?|-+E-+")
+# Counted from 1: the fields that hold fractions, and some later ones that never hold a number.
+_LAYOUTS = {
+    "BEI": ((5, 6, 7, 8, 9, 12, 13), (10, 11, 14)),
+    "FAA": ((2,), ()),
+    "FTA": ((3, 4, 5, 6), (22, 23)),
+    "SQA": ((3, 4, 5), (20, 21)),
+}
 
 
 class Row(NamedTuple):
@@ -24,18 +33,41 @@ class Row(NamedTuple):
 
     def fields(self, count: int) -> list[str]:
         """At least this many. There is no quoting."""
-        found = [field.strip() for field in _DECIMAL_COMMA.sub(".", self.text).split(",")]
+        found = [field.strip() for field in self._padded()]
         return found + [""] * (count - len(found))
+
+    def _padded(self) -> list[str]:
+        return _DECIMAL_COMMA.sub(".", self.text).split(",")
+
+    def refuse_shift(self, fractions: Sequence[int], flags: Sequence[int]) -> None:
+        """A decimal comma splits a number, and moves every field after it."""
+        fields, spaced = self._padded(), ", " in self.text
+        for number in (n for n in fractions if n < len(fields)):
+            split = _SPLIT_NUMBER.fullmatch(f"{fields[number - 1]},{fields[number]}")
+            if split and (spaced or re.match("0[0-9]", split["decimals"])):
+                message = (
+                    f"{split[0].strip()} could be one number or two; write a decimal comma as a "
+                    "point, or else put a blank after the comma"
+                )
+                raise ftx.ModelError(ftx.Diagnostic(message, self.source))
+        if any(_NUMBER.fullmatch(fields[n - 1].strip()) for n in flags if n <= len(fields)):
+            message = "a number stands where a flag belongs; is there a decimal comma?"
+            raise ftx.ModelError(ftx.Diagnostic(message, self.source))
 
 
 class Section(NamedTuple):
     keys: list[str]  # the first is the project
     rows: list[Row]
     source: ftx.Source
+    ended: bool  # by ^EOS
 
 
 def kind_of(name: str) -> str:
     return name.rpartition(".")[2].upper()  # the stem may be empty
+
+
+def first_few(names: Sequence[str]) -> str:
+    return ", ".join(names[:5]) + f" and {len(names) - 5:,} more" * (len(names) > 5)
 
 
 def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
@@ -69,24 +101,33 @@ def _members(file: ftx.InputFile, draft: ftx.Draft) -> Iterator[ftx.InputFile]:
 
 class Project:
     def __init__(self, files: Sequence[ftx.InputFile], draft: ftx.Draft) -> None:
-        self._files: dict[str, list[tuple[ftx.InputFile, str]]] = {}
+        self._sections: dict[str, list[Section]] = {}
         self._names: dict[str, str] = {}
         for file in (member for given in files for member in _members(given, draft)):
             kind = kind_of(file.path)
             if kind in READ:
-                self._files.setdefault(kind, []).append((file, file.text()))
+                self._read(file, kind, draft)
             elif kind in NOT_APPLIED:
                 self._report(file, NOT_APPLIED[kind], draft)
             elif kind not in RESULTS:
                 draft.warn("this kind of file is not read", file.at())
-        if not self._files:
+        if not self._sections:
             raise ftx.ModelError(
                 ftx.Diagnostic(
                     "there is no MAR-D file here, such as an .FTL or a .BEI", files[0].at()
                 )
             )
-        for _, text in self._files.get("FTL", ()):
-            for line in (line for line in text.split("\n") if line.startswith(NAME_NOTE)):
+
+    def _read(self, file: ftx.InputFile, kind: str, draft: ftx.Draft) -> None:
+        sections = sections_of(file, text := file.text())
+        self._sections.setdefault(kind, []).extend(sections)
+        if kind in ("FTL", "ETL") and sections and not sections[-1].ended:
+            keys, rows, source, _ = sections[-1]
+            if keys[0].upper() not in ("CAFTA", ""):  # which writes none
+                message = "no ^EOS ends this tree; is the file cut short?"
+                draft.warn(message, rows[-1].source if rows else source)
+        for line in text.split("\n") if kind == "FTL" else ():
+            if line.startswith(NAME_NOTE):
                 with suppress(ValueError, RecursionError):  # then it is only a comment
                     word, original = line.removeprefix(NAME_NOTE).split(None, 1)
                     self._names[word] = str(json.loads(original))
@@ -97,7 +138,7 @@ class Project:
             text = file.text()
         except ftx.ModelError:  # its words do not matter, only whether it has any
             text = file.head
-        if any(row.text[0] != "|" for s in list(sections_of(file, text)) for row in s.rows):
+        if any(row.text[0] != "|" for s in sections_of(file, text) for row in s.rows):
             draft.warn(
                 f"these {what} are not applied, so results can differ from SAPHIRE's", file.at()
             )
@@ -108,43 +149,47 @@ class Project:
         return self._names.get(word, word)
 
     def sections(self, kind: str) -> list[Section]:
-        return [
-            section
-            for file, text in self._files.get(kind, ())
-            for section in sections_of(file, text)
-        ]
+        return self._sections.get(kind, [])
 
     def rows(self, kind: str) -> list[Row]:
         return [row for section in self.sections(kind) for row in section.rows]
 
 
-def sections_of(file: ftx.InputFile, text: str) -> Iterator[Section]:
+def sections_of(file: ftx.InputFile, text: str) -> list[Section]:
+    kind = kind_of(file.path)
+    sections: list[Section] = []
     header: list[Row] = []
-    section = None
     for number, line in enumerate(text.replace("\ufeff", "").split("\n"), 1):
         row = Row(line.strip(), file.at(number))
         if not row.text or line.startswith("*") or row.text == "\x1a":
             continue
         if row.text.upper() == "^EOS":
-            section, header = None, []
-        elif section is not None:
-            section.rows.append(row)
+            if header and kind not in NOT_APPLIED:
+                break  # rows with no header
+            sections[-1:] = [section._replace(ended=True) for section in sections[-1:]]
+            header = []
+        elif sections and not sections[-1].ended:
+            if kind in _LAYOUTS:
+                row.refuse_shift(*_LAYOUTS[kind])
+            sections[-1].rows.append(row)
         else:
             header.append(row)
             if row.text.endswith("="):
                 keys = "".join(r.text for r in header)[:-1].split(",")
-                section, header = Section([key.strip() for key in keys], [], header[0].source), []
-                yield section
-    if section and kind_of(file.path) == "BEI" and not text.endswith("\n") and section.rows[1:]:
-        before, last = (len(row.fields(0)) for row in section.rows[-2:])
-        if 2 < last < min(before, 14):  # a number that is cut short is still a number
-            message = "this row lacks its last fields; is the file cut short?"
-            raise ftx.ModelError(ftx.Diagnostic(message, section.rows[-1].source))
-    if header and kind_of(file.path) == "FAD":  # it has no header
-        yield Section([], header, file.at(1))
-    elif header and kind_of(file.path) in READ:
-        raise ftx.ModelError(
-            ftx.Diagnostic(
-                "expected a header that ends in =, as in PROJECT, TREE =", header[0].source
-            )
-        )
+                sections.append(Section([key.strip() for key in keys], [], header[0].source, False))
+                header = []
+    if kind in _LAYOUTS and sections and not sections[-1].ended and not text.endswith("\n"):
+        _refuse_cut_row(sections[-1].rows)
+    if header and kind == "FAD":  # it has no header
+        sections.append(Section([], header, file.at(1), False))
+    elif header and kind not in NOT_APPLIED:
+        message = "expected a header that ends in =, as in PROJECT, TREE ="
+        raise ftx.ModelError(ftx.Diagnostic(message, header[0].source))
+    return sections
+
+
+def _refuse_cut_row(rows: list[Row]) -> None:
+    """A number that is cut short is still a number. No value stands beyond field 13."""
+    if rows[1:] and 2 < len(rows[-1].fields(0)) < min(len(rows[-2].fields(0)), 14):
+        message = "this row lacks its last fields; is the file cut short?"
+        raise ftx.ModelError(ftx.Diagnostic(message, rows[-1].source))

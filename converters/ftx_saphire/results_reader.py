@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 import ftx
 from ftx_saphire.project import Row, Section, kind_of, sections_of
-from ftx_saphire.sequences import CONSTANTS
+from ftx_saphire.vocabulary import CONSTANTS
 
 _BLANK = ftx.Result(target="", solver="SAPHIRE", exact=False, time=math.nan, probability=None)
 
@@ -20,7 +20,8 @@ def read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.An
     warnings = []
     for file in files:
         has_values, unsolved = kind_of(file.path) == "FTA", 0
-        for section in list(sections_of(file, file.text())):
+        flagged: list[tuple[str, ftx.Source]] = []
+        for section in sections_of(file, file.text()):
             place = 1 if has_values else 2
             kind = "".join(section.keys[place : place + 1]).partition("/")[0].upper()
             if kind and kind != options["saphire.model_type"]:
@@ -35,8 +36,16 @@ def read_results(files: Sequence[ftx.InputFile], options: ftx.Options) -> ftx.An
                     if result := _value(row):
                         _refuse_repeat(result.target, values, row.source)
                         values[result.target] = result
+                        if flags := row.fields(23)[22] or row.fields(23)[21]:  # used, or default
+                            flagged.append((f"{result.target} ({flags})", row.source))
                     else:
                         unsolved += 1
+        if flagged:
+            message = (
+                "these results were stored under a flag set, which ftx does not apply, so they "
+                f"can differ: {', '.join(tree for tree, _ in flagged)}"
+            )
+            warnings.append(ftx.Diagnostic(message, flagged[0][1]))
         if unsolved:
             message = f"{unsolved:,} trees have no value, or a cut-off of 1, and are not compared"
             warnings.append(ftx.Diagnostic(message, file.at()))

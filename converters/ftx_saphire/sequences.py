@@ -7,13 +7,14 @@ from functools import cached_property
 from typing import Any
 
 import ftx
+from ftx_saphire.vocabulary import CONSTANTS, PASS, USUAL_TIME
 
-CONSTANTS = {"<TRUE>": True, "<FALSE>": False, "<PASS>": True}
 Steps = Sequence[tuple[str, bool]]  # each fault tree, and whether it succeeds
 
 
 class EventTrees:
-    """`flags` has each fault tree's process flag, and `values` the value of its single event."""
+    """`flags` has each fault tree's process flag, and `values` the value of its single event.
+    `time` is the project's mission time, if it is known."""
 
     def __init__(
         self,
@@ -21,9 +22,11 @@ class EventTrees:
         flags: Mapping[str, str],
         values: Mapping[str, float],
         options: ftx.Options,
+        time: float | None = None,
     ) -> None:
         self._elements, self._flags, self._values, self._options = elements, flags, values, options
         self._native = options["saphire.success"] == "native"
+        self._time = time or USUAL_TIME
         self._success: dict[str, float] = {}
 
     @cached_property
@@ -32,13 +35,13 @@ class EventTrees:
 
     def _chance_of_success(self, tree: str) -> float:
         if tree not in self._success:
-            request = ftx.Request(targets=(tree,), times=(24.0,), options=self._options)
+            request = ftx.Request(targets=(tree,), times=(self._time,), options=self._options)
             self._success[tree] = 1 - (ftx.solve(self._model, request)[0].probability or 0.0)
         return self._success[tree]
 
     def _collect(self, tree: str, succeeds: bool, source: ftx.Source) -> list[ftx.Instruction]:
         if tree in CONSTANTS:
-            return [ftx.CollectFormula(tree == "<PASS>" or CONSTANTS[tree] != succeeds)]
+            return [ftx.CollectFormula(tree == PASS or CONSTANTS[tree] != succeeds)]
         use, flag = ftx.Reference(tree, source), self._flags.get(tree, "") if self._native else ""
         if flag == "Y" or (flag == "X" and not succeeds):
             value = self._values.get(tree, 1.0)
@@ -80,12 +83,8 @@ def as_saphire_has_it(model: ftx.Model, request: ftx.Request, result: ftx.Result
             max_order=request.max_order,
             options=request.options,
         )
-        found = (
-            ftx.solve(model, asked, "cutoff" if result.solver == "cutoff" else None)[
-                0
-            ].approximations
-            or {}
-        )
+        [solved] = ftx.solve(model, asked, "cutoff" if result.solver == "cutoff" else None)
+        found = solved.approximations or {}
         points.append(ftx.Point(time, found["min_cut_upper_bound"]))
     note = (
         "as in SAPHIRE: the min-cut upper bound, with success branches as their process flags say"
