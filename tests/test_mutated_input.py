@@ -49,8 +49,8 @@ def test_mutated_input(reader):
         ("ftrex", "G * a\nG\nENDTREE", r":2: gate 'G': expected [^\n]*$"),
         ("galileo", "a prob=0.1;\ntoplevel dorm=0.1;", ":2: .*expected a name"),
         ("rscript", "pexp(character(0))", ":1: the script leaves no fault tree"),
-        ("jsinp", '{"saphiresolveinput": {"eventlist": [{"id": 1e999}]}}', ": in eventlist"),
-        ("toml", 'format = 1\ntops = ["x"]', ": the top 'x' is not defined"),
+        ("jsinp", '{"saphiresolveinput": {"eventlist": [{"id": 1e999}]}}', ":1: in eventlist"),
+        ("toml", 'format = 1\ntops = ["x"]', ":2: the top 'x' is not defined"),
     ],
 )
 def test_faults_that_fuzzing_found(format, text, message):

@@ -10,6 +10,7 @@ import ftx
 from ftx_galileo.statements import Statement, Word, expression, statements
 from ftx_galileo.vocabulary import CONNECTIVES, CONSTANTS, DIRECTIVE
 
+_KEYWORDS = ("toplevel", "param", DIRECTIVE)
 _COUPLINGS = ("fdep", "pdep", "seq", "mutex")
 _MODELLED = ("lambda", "prob", "dorm", "repair")
 _NEUTRAL = {"cov": 1, "res": 0, "repl": 1, "phases": 1, "interval": 0}  # values with no effect
@@ -35,13 +36,8 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft) -> None:
 def _keyword(statement: Statement) -> str | None:
     first, *rest = statement.words
     word = first.text if first.text == DIRECTIVE else first.text.lower()
-    is_keyword = not first.quoted and word in ("toplevel", "param", DIRECTIVE)
-    return (
-        word
-        if is_keyword
-        and not (word != DIRECTIVE and len(rest) > 1 and _type(statement) in CONNECTIVES)
-        else None
-    )
+    is_gate = word != DIRECTIVE and len(rest) > 1 and _type(statement) in CONNECTIVES
+    return None if first.quoted or is_gate or word not in _KEYWORDS else word
 
 
 def _type(statement: Statement) -> str:
@@ -60,6 +56,7 @@ class _Reader:
         self._spare_types: dict[str, str] = {}
         self._defined: dict[str, ftx.Source] = {}
         self._top: ftx.Reference | None = None
+        self._mentioned: set[str] = set()
 
     def read(self, statement: Statement) -> None:
         (first, *rest), source = statement
@@ -79,6 +76,7 @@ class _Reader:
                 self._events[name] = event
             return
         inputs = [ftx.Reference(w.name, source) for w in rest[1:] if w.text not in self._not_events]
+        self._mentioned.update(use.name for use in inputs)
         if kind in _COUPLINGS:
             self._draft.add(self._coupling(name, rest[0], inputs, source))
         else:
@@ -91,9 +89,10 @@ class _Reader:
         source = statement.source
         if keyword == DIRECTIVE:
             if [word.text for word in rest[:1]] == ["mission_time"] and len(rest) == 2:
-                self._draft.describe(
-                    source, mission_time=ftx.parse_number(rest[1].text, decimal_comma=True)
-                )
+                time = ftx.parse_number(rest[1].text, decimal_comma=True)
+                self._draft.describe(source, mission_time=time)
+            else:
+                self._draft.warn(f"this is ignored; expected {DIRECTIVE} mission_time 24", source)
             return
         if len(rest) != 1:
             raise ValueError("expected one name; is a semicolon missing?")
@@ -103,6 +102,7 @@ class _Reader:
             raise ValueError(f"the top is already named at {self._top.source}")
         else:
             self._top = ftx.Reference(rest[0].name, source)
+            self._mentioned.add(self._top.name)
 
     def _formula(self, kind: str, inputs: list[ftx.Reference], listed: int) -> ftx.Formula:
         if vote := re.fullmatch(r"vot([0-9]+)|([0-9]+)of([0-9]+)", kind):
@@ -178,10 +178,14 @@ class _Reader:
                 )
             self._draft.add(gate)
         self._draft.add(*self._events.values())
+        if idle := [e for name, e in self._events.items() if name not in self._mentioned]:
+            others = f" or {len(idle) - 1:,} other events" * (len(idle) > 1)
+            message = f"nothing uses {idle[0].name!r}{others}; is a gate or a dependency missing?"
+            self._draft.warn(message, idle[0].source)
         if self._top is not None:
             top = self._top.name
             if top in self._defined and top not in self._not_events:
-                self._draft.describe(tops=[top])
+                self._draft.describe(self._top.source, tops=[top])
             else:
                 hint = ftx.did_you_mean(top, [*self._gates, *self._events])
                 self._draft.error(f"the top {top!r} is no gate or event{hint}", self._top.source)

@@ -76,15 +76,16 @@ class _Writer:
                 self._conversion.warn(
                     gate, "Storm reads an exclusive gate, but solves it as inclusive"
                 )
-            if formula is not gate.formula:
-                self._conversion.rewrite(gate, "its nested formulas are gates of their own")
             name = _quoted([gate.name if formula is gate.formula else self._fresh(gate.name)])
             self.lines.append(f"{name} {word} {' '.join(inputs)};")
             return name
 
+        before = len(self.lines)
         name = ftx.fold(gate.formula, lambda use: _quoted([use.name]), combine)
         if isinstance(gate.formula, ftx.Reference):
             self.lines.append(f"{_quoted([gate.name])} or {name};")
+        elif len(self.lines) > before + 1:
+            self._conversion.rewrite(gate, "it is spread over several gates")
 
     def _coupling(self, coupling: ftx.Coupling) -> None:
         names = list(coupling.affects)

@@ -8,9 +8,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import ftx
-from ftx_table.sheets import Cell, Record, records
+from ftx_table.sheets import NUMBERS, Cell, Record, records
 
-_NUMBERS = ("probability", "rate", "mttr", "test_interval", "mission_time", "frequency")
 _EVENTS = ("", "event", "basic", "basicevent", "be", "undeveloped", "undevelopedevent", "initiator")
 _HOUSES = ("house", "houseevent", "true", "false")
 _GATES = ("and", "or", "not", "nand", "nor", "xor")
@@ -38,7 +37,8 @@ class _Reader:
     def __init__(self, rows: list[Record], draft: ftx.Draft) -> None:
         self._rows, self._draft = rows, draft
         self._nodes: dict[str, Record] = {}
-        cells = [cell for row in rows for field in _NUMBERS for cell in row.get(field, ())]
+        self._tops: list[str] = []
+        cells = [cell for row in rows for field in NUMBERS for cell in row.get(field, ())]
         self._with_commas = {
             c.source.file for c in cells if "," in c.text and not _THOUSANDS.fullmatch(c.text)
         }
@@ -111,6 +111,7 @@ class _Reader:
         for name, node in self._nodes.items():
             if not self._attempt(self._define, name, node, logic):
                 self._draft.stand_in(ftx.BasicEvent, name)
+        self._draft.describe(tops=self._tops)
 
     def _attempt(self, step: Any, *arguments: Any) -> bool:
         try:
@@ -131,21 +132,27 @@ class _Reader:
         if top not in ("no", "n", "false", "0"):
             if top not in ("yes", "y", "true", "1", "x"):
                 raise node["top"][0].fault(f"expected yes or no, not {top!r}")
-            self._draft.describe(tops=[name])
+            self._tops.append(name)
+        is_gate = "inputs" in node or kind in _GATES or _VOTE.fullmatch(kind)
+        if not is_gate and _texts(node.get("k", ())) not in ([], ["0"]):
+            self._draft.warn(f"{name!r} is no gate, so its k is ignored", node["k"][0].source)
         if kind == "missiontime" and "mission_time" in node:
             self._draft.describe(cell.source, mission_time=self._number(node["mission_time"][0]))
-        elif "inputs" in node or kind in _GATES or _VOTE.fullmatch(kind):
-            if any(field in node for field in _NUMBERS):
+        elif is_gate:
+            if any(field in node for field in NUMBERS):
                 self._draft.warn(f"{name!r} is a gate, so its numbers are ignored", cell.source)
             self._draft.add(ftx.Gate(name, self._formula(kind, cell, node), **details))
         elif kind in _HOUSES:
+            if node.keys() & NUMBERS[1:] or (kind in ("true", "false") and "probability" in node):
+                message = f"{name!r} is a house event, so only its state counts"
+                self._draft.warn(message, cell.source)
             self._draft.overlay(ftx.HouseEvent(name, self._state(kind, cell, node), **details))
         elif kind not in _EVENTS:
             raise cell.fault(
                 "there is no type "
                 f"{cell.text!r}{ftx.did_you_mean(kind, [*_GATES, *_EVENTS, *_HOUSES])}"
             )
-        elif logic and not any(field in node for field in _NUMBERS):
+        elif logic and not any(field in node for field in NUMBERS):
             self._draft.assume(ftx.BasicEvent(name, **details), f"{name!r} has no value")
         else:
             self._draft.overlay(ftx.BasicEvent(name, **self._data(node), **details))
@@ -189,12 +196,16 @@ class _Reader:
                 raise ValueError(f"it is {cell.text}, but has {len(inputs)} inputs")
             if not (vote[1] or vote[2] or "k" in node):
                 raise ValueError("a vote needs its number, as in 2/3 or in a column k")
-            return ftx.atleast(ftx.parse_integer(vote[1] or vote[2] or node["k"][0].text), *inputs)
+            given = [vote[1] or vote[2], *_texts(node.get("k", ()))]
+            minimum, *other = {ftx.parse_integer(text) for text in given if text}
+            if other:
+                raise ValueError(f"it is {cell.text}, but has a k of {given[-1]}")
+            return ftx.atleast(minimum, *inputs)
         except (ValueError, ftx.ModelError) as error:
             raise cell.fault(str(error)) from None
 
     def _data(self, node: Record) -> dict[str, Any]:
-        data = {field: self._number(node[field][0]) for field in _NUMBERS if field in node}
+        data = {field: self._number(node[field][0]) for field in NUMBERS if field in node}
         cell = node[next(iter(data), "name")][0]
         if "type" in node and _kind(node["type"][0]) == "initiator":
             if len(data) != 1 or not data.keys() <= {"probability", "rate", "frequency"}:

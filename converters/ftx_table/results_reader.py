@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 import ftx
-from ftx_table.sheets import Grid, delimited, heading_key
+from ftx_table.delimited import Grid, doubts, split
+from ftx_table.sheets import heading_key
 
 _HEADINGS = {
     **dict.fromkeys(["target", "name", "top", "gate", "sequence"], "target"),
@@ -22,7 +23,7 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
     results: list[ftx.Result] = []
     warnings = []
     for file in files:
-        rows = delimited(file, ";\t,|", _fit)
+        mark, rows = split(file, ";\t,|", _fit)
         start = next((i for i, (_, row) in enumerate(rows) if _is_header(row)), None)
         line, headings = (1, ["target", "value"]) if start is None else rows[start]
         fields = [_HEADINGS.get(heading_key(heading)) for heading in headings]
@@ -31,7 +32,8 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
         if ignored := [h for h, field in zip(headings, fields, strict=True) if h and not field]:
             message = f"these columns are not read: {', '.join(ignored)}"
             warnings.append(ftx.Diagnostic(message, file.at(line)))
-        for line, row in rows[0 if start is None else start + 1 :]:
+        body = rows[0 if start is None else start + 1 :]
+        for line, row in body:
             try:
                 if any(c for i, c in enumerate(row) if not "".join(headings[i : i + 1])):
                     raise ValueError(
@@ -41,6 +43,7 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
             except ValueError as error:
                 advice = "; expected the columns target and value" * (start is None)
                 raise ftx.ModelError(ftx.Diagnostic(f"{error}{advice}", file.at(line))) from None
+        warnings += doubts(file, mark, fields, (*_MEASURES, "time", "cutoff"), body)
     return ftx.Analysis(results=results, warnings=warnings)
 
 

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from itertools import islice
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import ftx
+from ftx_table.delimited import TITLE_ROWS, Grid, doubts, split
 
-_GUARD = re.compile(r"^'(?=[\s\x00-\x1f]*[=+\-@']|\s)")  # keeps a spreadsheet from running a cell
-_TITLE_ROWS = 30
+NUMBERS = ("probability", "rate", "mttr", "test_interval", "mission_time", "frequency")
 _HEADINGS = {
     "name": "name id identifier tag event eventname eventid basicevent gate gatename gateid node",
     "type": "type gatetype kind logic operator connective",
@@ -50,7 +47,6 @@ class Cell(NamedTuple):
 
 
 Record = dict[str, list[Cell]]
-Grid = list[tuple[int, Sequence[Any]]]  # each row with its line
 
 
 def _letters(column: int) -> str:
@@ -78,41 +74,13 @@ def _header(grid: Grid, columns: Mapping[str, str]) -> tuple[int, int]:
         fields = {_field(cell, columns) for cell in row if cell} - {None}
         return len(fields) if fields & {"name", "child", "parent"} else 0
 
-    counts = [known(row) for _, row in grid[:_TITLE_ROWS]] or [0]
+    counts = [known(row) for _, row in grid[:TITLE_ROWS]] or [0]
     return counts.index(max(counts)), max(counts)
-
-
-def delimited(file: ftx.InputFile, marks: str, fit: Callable[[Grid], Any]) -> Grid:
-    """A CSV file's rows, split at whichever of the marks gives the best fit."""
-    text = file.text(quoted=r'"[^"]*"|[^\s,;|"][^,;|\t\n]*')
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))  # a cell may list many inputs
-
-    def parsed(delimiter: str, strict: bool) -> Iterator[tuple[int, Sequence[Any]]]:
-        padded = delimiter != "\t" and "\t" in text  # csv skips only blanks before a quote
-        plain = re.sub(rf'(?<=\{delimiter})[ \t]+(?="[^"])', "", text) if padded else text
-        reader = csv.reader(
-            io.StringIO(plain), delimiter=delimiter, skipinitialspace=True, strict=strict
-        )
-        try:
-            for row in reader:
-                if any(cells := [_GUARD.sub("", cell.strip()) for cell in row]):
-                    yield reader.line_num, cells
-        except csv.Error as error:
-            raise ftx.ModelError(
-                ftx.Diagnostic(f"this is not valid CSV: {error}", file.at(reader.line_num))
-            ) from None
-
-    best = max(marks, key=lambda mark: fit(list(islice(parsed(mark, False), _TITLE_ROWS))))
-    return list(parsed(best, True))
-
-
-def _csv(file: ftx.InputFile, columns: Mapping[str, str]) -> Grid:
-    return delimited(file, ",;\t|", lambda grid: _header(grid, columns)[1])
 
 
 def has_headings(file: ftx.InputFile) -> bool:
     """Whether one of the first lines has headings that we know."""
-    lines = file.head.split("\n", _TITLE_ROWS)[:_TITLE_ROWS]
+    lines = file.head.split("\n", TITLE_ROWS)[:TITLE_ROWS]
     return _header([(0, re.split("[,;\t|]", line)) for line in lines], {})[1] > 1
 
 
@@ -121,12 +89,13 @@ def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> 
     if file.data.startswith(b"PK\3\4"):
         from ftx_table.workbooks import grids
 
-        sheets = grids(file)
+        mark, sheets = "", grids(file)
     elif file.data.startswith(b"\xd0\xcf\x11\xe0"):
         message = "this workbook is an .xls, or has a password; save it as a plain .xlsx"
         raise ftx.ModelError(ftx.Diagnostic(message, file.at()))
     else:
-        sheets = [("", _csv(file, columns))]
+        mark, grid = split(file, ",;\t|", lambda grid: _header(grid, columns)[1])
+        sheets = [("", grid)]
     advice = "name its columns, as in --option table.columns=name=Tag,probability=Q"
     if all(_header(grid, columns)[1] < 2 for _, grid in sheets):
         raise ftx.ModelError(
@@ -173,3 +142,5 @@ def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> 
                 if (field := fields[i]) and field != "ignore":
                     record.setdefault(field, []).append(cell)
             yield from [record] * bool(record)
+        if mark:
+            draft.warnings += doubts(file, mark, fields, NUMBERS, grid[start + 1 :])

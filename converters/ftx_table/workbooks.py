@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
@@ -11,22 +12,25 @@ from typing import Any
 import openpyxl
 
 import ftx
-from ftx_table.sheets import Grid
+from ftx_table.delimited import Grid
 
 MOST_CELLS = 20_000_000  # with the empty ones before them, which take no room in the file
+_FORMULA = re.compile(rb"[<:]f[\s/>]|<\0")  # or a part in UTF-16, which may hide one
 
 
 def grids(file: ftx.InputFile) -> list[tuple[str, Grid]]:
     """Each sheet's rows that hold anything, after the prefix that its cells' names have."""
     # Packed anew, so that openpyxl unzips nothing which has not passed the limit on size.
+    computes = False
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
         for name, data in file.unzipped().items():
             if name:
                 archive.writestr(name, data)
+                computes = computes or bool(_FORMULA.search(data))
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of styles and extensions, which hold no data
-            return list(_sheets(file, packed))
+            return list(_sheets(file, packed, computes))
     except (ftx.FtxError, MemoryError):
         raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
@@ -34,17 +38,21 @@ def grids(file: ftx.InputFile) -> list[tuple[str, Grid]]:
         raise ftx.ModelError(ftx.Diagnostic(message, file.at())) from None
 
 
-def _sheets(file: ftx.InputFile, packed: io.BytesIO) -> Iterator[tuple[str, Grid]]:
-    # Only a read-only workbook makes no cells for a merged or formatted range.
+def _sheets(file: ftx.InputFile, packed: io.BytesIO, computes: bool) -> Iterator[tuple[str, Grid]]:
+    # Only a read-only workbook makes no cells for a merged or formatted range. It gives either
+    # values or formulas, so one that `computes` is read twice.
     books: list[Any] = [
-        openpyxl.load_workbook(packed, read_only=True, data_only=only) for only in (True, False)
+        openpyxl.load_workbook(packed, read_only=True, data_only=only)
+        for only in (True, False)[: 1 + computes]
     ]
     count = 0
-    for sheet, formulas in zip(*(book.worksheets for book in books), strict=True):
-        sheet.reset_dimensions()  # some programs state them wrongly
-        formulas.reset_dimensions()
+    for views in zip(*(book.worksheets for book in books), strict=True):
+        for view in views:
+            view.reset_dimensions()  # some programs state them wrongly
+        sheet = views[0]
         grid: Grid = []
-        for number, (row, typed) in enumerate(zip(sheet.rows, formulas.rows, strict=True), 1):
+        for number, rows in enumerate(zip(*(view.rows for view in views), strict=True), 1):
+            row, typed = rows[0], rows[-1]
             if (count := count + max(len(row), 16)) > MOST_CELLS:
                 message = (
                     f"the sheets reach over more than {MOST_CELLS:,} cells; delete the empty rows "

@@ -68,23 +68,26 @@ def _narrow(gates: dict[str, ftx.FlatGate], model: ftx.Model, conversion: ftx.Co
 
 def _workbook(table: list[list[Any]]) -> bytes:
     import openpyxl
-    from openpyxl.utils.exceptions import IllegalCharacterError
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
     if len(table) > _MOST_ROWS:
         raise ftx.FtxError(f"a worksheet cannot hold {len(table):,} rows; write CSV instead")
-    book, stream = openpyxl.Workbook(), io.BytesIO()
-    sheet = book.worksheets[0]
-    sheet.title, sheet.freeze_panes = "model", "B2"
-    for number, row in enumerate(table, 1):
-        for column, value in enumerate(row, 1):
-            try:
-                cell = sheet.cell(number, column, value)
-            except IllegalCharacterError:
-                raise ftx.FtxError(
-                    f"a workbook cannot hold the control character in {value!r}"
-                ) from None
-            if isinstance(value, str):
-                cell.data_type = "s"  # or a leading = would make it a formula
+    book, stream = openpyxl.Workbook(write_only=True), io.BytesIO()
+    sheet = book.create_sheet("model")
+    sheet.freeze_panes = "B2"
+
+    def cell(value: Any) -> Any:
+        if not isinstance(value, str) or not value.startswith(("=", "#")):
+            return None if value == "" else value
+        text = WriteOnlyCell(sheet, value)
+        text.data_type = "s"  # or it would be a formula, or an error's code
+        return text
+
+    for value in (value for row in table for value in row if isinstance(value, str)):
+        if ILLEGAL_CHARACTERS_RE.search(value):
+            raise ftx.FtxError(f"a workbook cannot hold the control character in {value!r}")
+    for row in table:
+        sheet.append(list(map(cell, row)))
     book.save(stream)
     return stream.getvalue()
 
@@ -96,6 +99,8 @@ def _rows(model: ftx.Model, gates: dict[str, ftx.FlatGate]) -> Iterator[dict[str
         label = model.events[name].label if name in model.events else ""
         return {"name": name, "label": label, "top": "yes" * (name in tops)}
 
+    if model.mission_time is not None:  # first, since nothing would miss it in a file cut short
+        yield {"name": "(mission)", "type": "mission time", "mission time": model.mission_time}
     constants: dict[bool, str] = {}
     for name, (minimum, inputs) in gates.items():
         kind = "or" if minimum == 1 else "and" if minimum == len(inputs) else f"atleast {minimum}"
@@ -119,5 +124,3 @@ def _rows(model: ftx.Model, gates: dict[str, ftx.FlatGate]) -> Iterator[dict[str
             fields = ("probability", "frequency", "mttr")
             data = {f: now.value(datum) for f in fields if (datum := getattr(event, f)) is not None}
         yield {**notes(name), "type": "event", **data}
-    if model.mission_time is not None:
-        yield {"name": "(mission)", "type": "mission time", "mission time": model.mission_time}

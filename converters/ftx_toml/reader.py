@@ -89,7 +89,8 @@ class _Reader:
             raise _fatal(message, self._at(("format",)))
         others = ["format", CONTAINERS, *SECTIONS]
         settings = self._fields((), document, SETTINGS, "the model", others)
-        self._draft.describe(self._at(("mission_time",)), **settings)
+        for key, value in settings.items():
+            self._draft.describe(self._at((key,)), **{key: value})
         for name, section in SECTIONS.items():
             table = document.get(name, {})
             if not isinstance(table, dict):

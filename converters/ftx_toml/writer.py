@@ -12,14 +12,17 @@ from ftx_toml.instructions import FORMS
 from ftx_toml.schema import CONTAINERS, DETAILS, PARTS, PATH, SECTIONS, SETTINGS, VERSION
 from ftx_toml.spelling import spell_expression, spell_formula
 
+# What the others refer to comes last, so that a file which is cut short does not load.
+_LAST = ("basic_events", "house_events", "parameters")
+
 
 def write(model: ftx.Model) -> str:
     settings = _fields(model, SETTINGS)
     if model.tops == model.unused_gates():
         settings.pop("tops", None)  # so that a gate added above them becomes the top
     lines = [f"format = {VERSION}", *(f"{key} = {value}" for key, value in settings.items())]
-    for name, section in SECTIONS.items():
-        elements = getattr(model, name).values()
+    for name in sorted(SECTIONS, key=lambda name: name in _LAST):
+        section, elements = SECTIONS[name], getattr(model, name).values()
         spread = name in ("event_trees", "alignments")  # too long for one line
         lines += ["", f"[{name}]"] * (bool(elements) and not spread)
         for element in elements:
