@@ -37,7 +37,7 @@ def test_a_gate_under_initiators_has_a_frequency():
         pytest.approx(frequency),
         True,
     )
-    assert [(c.events, c.probability) for c in sequence.cut_sets.listed] == [
+    assert [(c.events, c.frequency) for c in sequence.cut_sets.listed] == [
         (("TRIP", "A", "B"), pytest.approx(0.54)),
         (("LOOP", "B"), pytest.approx(1e-3)),
         (("LOOP", "A"), pytest.approx(5e-4)),
@@ -61,7 +61,16 @@ def test_a_gate_under_initiators_has_a_frequency():
 def test_an_initiator_counts_towards_the_order(order, by_order, rare_event):
     found = ftx.analyze(ftx.loads(TEXT), top="SEQ", max_order=order, approximations=True)
     assert found.cut_sets.by_order == by_order
-    assert found.approximations["rare_event"] == pytest.approx(rare_event)
+    assert found.frequency_approximations["rare_event"] == pytest.approx(rare_event)
+
+
+def test_an_open_psa_report_shares_out_the_frequency(tmp_path):
+    ftx.analyze(ftx.loads(TEXT), top="SEQ", cut_sets=9, importance=True).save(tmp_path / "r.xml")
+    report = etree.parse(tmp_path / "r.xml")
+    shares = [float(product.get("contribution")) for product in report.iterfind(".//product")]
+    assert shares == pytest.approx([rate / 0.5415 for rate in (0.54, 1e-3, 5e-4)])
+    for tag in ("sum-of-products", "importance"):
+        assert "the frequency" in report.find(f".//{tag}").get("warning")
 
 
 def test_check_names_the_solver_that_analyze_uses(cli):
@@ -127,7 +136,8 @@ def against_ftrex(shared, stem, gates, **arguments):
         )
         yield (
             result.cut_sets.count / int(run.get("NumCutsets")),
-            result.approximations["min_cut_upper_bound"] / float(run.get("SeqProb")),
+            (result.frequency_approximations or result.approximations)["min_cut_upper_bound"]
+            / float(run.get("SeqProb")),
         )
 
 

@@ -17,6 +17,10 @@ from ftx_openpsa.names import escape_name, escape_text
 
 MOST_COUNTED = 1_000_000  # cut sets, for the number that each event occurs in
 _QUANTILES = 20
+_OVER_INITIATORS = (
+    "a product that follows an initiator has its probability given that initiator, "
+    "and its contribution to the frequency"
+)
 
 
 def _add(parent: Node, tag: str, text: object = None, /, **attributes: Any) -> Node:
@@ -173,6 +177,8 @@ class _Section:
                 f"only the {len(family.listed)} most probable are listed"
                 + "; their events were not counted" * (not counted)
             )
+        if family and any(c.frequency is not None for c in family.listed):
+            warning = "; ".join(filter(None, [warning, _OVER_INITIATORS]))
         orders = family.by_order if family else {}
         distribution = [
             orders.get(k, 0) + orders.get(0, 0) * (k == 1) for k in range(1, max([1, *orders]) + 1)
@@ -185,17 +191,22 @@ class _Section:
             probability=self._result.probability,
             distribution=" ".join(map(str, distribution)) if orders else None,
         )
-        whole = (
-            math.fsum(c.probability for c in family) if family and counted and family.listed else 0
-        )
+        probability = frequency = 0.0
+        for cut_set in family if family and counted and family.listed else ():
+            probability += cut_set.probability if cut_set.frequency is None else 0.0
+            frequency += cut_set.frequency or 0.0
         for cut_set in family.listed if family else ():
-            share = min(cut_set.probability / whole, 1.0) if whole else None
+            part, whole = (
+                (cut_set.probability, probability)
+                if cut_set.frequency is None
+                else (cut_set.frequency, frequency)
+            )
             product = _add(
                 node,
                 "product",
                 order=cut_set.order or 1,
                 probability=cut_set.probability,
-                contribution=share,
+                contribution=min(part / whole, 1.0) if whole else None,
             )
             for name in cut_set.events:
                 self._event(product, name)
@@ -222,11 +233,10 @@ class _Section:
             _add(node, "basic-event", name=escape_name(member))
 
     def _importance(self, measures: Any, counted: bool) -> None:
-        node = self._node(
-            "importance",
-            None if counted else "occurrences were not counted",
-            basic_events=len(measures),
-        )
+        notes = ["occurrences were not counted"] * (not counted)
+        if self._result.conventions.keys() & {"initiators", "initiating_events"}:
+            notes.append("the measures are for the frequency")
+        node = self._node("importance", "; ".join(notes), basic_events=len(measures))
         for name, m in measures.items():
             probability = m.diagnostic / m.raw if m.raw else math.nan
             self._event(
