@@ -13,9 +13,9 @@ class Plan:
         self.target = target
         self.reduce: bool = options["markov.reduce"]
         ccf = options.get("ccf.enabled", True)
-        self.dynamics = self._as_written = ftx.Dynamics(model, [target], ccf)
+        self.dynamics = self._as_written = ftx.Dynamics(model, [target], ccf=ccf)
         if self.reduce and (named := partition.with_named_priority_gates(model)) is not model:
-            self.dynamics = ftx.Dynamics(named, [target], ccf)
+            self.dynamics = ftx.Dynamics(named, [target], ccf=ccf)
         self._exclusive = bool(self.dynamics.shocks) and options.get("ccf.events") == "exclusive"
         events, couplings = self.dynamics.events, self.dynamics.couplings
         self._static = not any(c.feature in ftx.DYNAMIC_FEATURES for c in couplings) and not any(

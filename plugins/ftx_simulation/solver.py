@@ -68,7 +68,7 @@ def _count_snapshots(
 
 
 def _dynamics(model: ftx.Model, target: str, request: ftx.Request) -> ftx.Dynamics:
-    return ftx.Dynamics(model, [target], request.options.get("ccf.enabled", True))
+    return ftx.Dynamics(model, [target], ccf=request.options.get("ccf.enabled", True))
 
 
 def _count_histories(
