@@ -326,3 +326,28 @@ def test_a_cluster_with_no_workers_or_no_scheduler(distributed, cli, fixtures, m
         held.bind(("127.0.0.1", 0))  # ours, and not listening
         address = f"127.0.0.1:{held.getsockname()[1]}"
         assert "cannot reach a Dask scheduler" in cli(*command, address, status=2).stderr
+
+
+CLUSTER = """
+import distributed, time
+local = distributed.LocalCluster(
+    n_workers=1, threads_per_worker=1, processes=False, protocol="tcp", host="127.0.0.1",
+    scheduler_port=0, dashboard_address=None, worker_dashboard_address="127.0.0.1:0",
+    scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+)
+print(local.scheduler_address, flush=True)
+time.sleep(120)
+"""
+
+
+@linux
+def test_a_scheduler_that_is_lost_stops_a_batch_with_one_clear_error(distributed, tmp_path):
+    paths = files(tmp_path, "slow") * 9
+    with ended(in_python(CLUSTER)) as host:
+        address = read_until(host.stdout.fileno(), b"\n").decode().strip()
+        with ended(in_python("main()", "batch", *paths, "--scheduler", address)) as process:
+            read_until(host.stderr.fileno(), b"stalled")
+            os.killpg(host.pid, signal.SIGKILL)
+            output, errors = process.communicate(timeout=60)
+    assert (process.returncode, output) == (3, b"")
+    assert errors.decode() == f"ftx: the Dask scheduler at {address} was lost\n"

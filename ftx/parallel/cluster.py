@@ -33,8 +33,10 @@ class Cluster(Executor):
         self._executor: Executor = self._client.get_executor(pure=False)
 
     def threads(self) -> int:
-        """How many tasks it can run at once, as of now."""
+        """How many tasks it can run at once, as of now. It raises if the cluster is gone."""
         try:
+            if self._client.status != "running":  # to ask would wait while it tries to reconnect
+                raise ConnectionError
             count: int = sum(self._client.nthreads().values())
         except (OSError, RuntimeError, AttributeError):  # the last, once the client has closed
             raise LimitError(f"the Dask scheduler at {self._address} was lost") from None

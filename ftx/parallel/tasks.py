@@ -54,16 +54,18 @@ def as_finished(
                 try:
                     running[executor.submit(_run, *task)] = place
                 except Exception as error:
+                    _refuse_if_gone(executor)
                     raise _lost(error) from error
             if not running:
                 return
             done, _ = wait(running, 1.0, FIRST_COMPLETED)
-            if not done and isinstance(executor, Cluster):
-                executor.threads()  # raises if the cluster is gone
+            if not done:
+                _refuse_if_gone(executor)
             for future in sorted(done, key=running.__getitem__):
                 try:
                     outcome = pickle.loads(future.result())
                 except Exception as error:
+                    _refuse_if_gone(executor)
                     outcome = error if isinstance(error, FtxError) else _lost(error)
                 yield running.pop(future), outcome
     finally:
@@ -105,6 +107,12 @@ def _run(version: str, function: bytes, item: bytes) -> bytes:
         raise FtxError(f"a worker has ftx {ftx.__version__}, and this machine {version}")
     outcome: Any = _attempt(_unpacked(function), pickle.loads(item))
     return pickle.dumps(outcome, pickle.HIGHEST_PROTOCOL)
+
+
+def _refuse_if_gone(executor: Executor) -> None:
+    """That is no fault of one item, and no other item could fare better."""
+    if isinstance(executor, Cluster):
+        executor.threads()
 
 
 def _lost(error: Exception) -> FtxError:
