@@ -61,12 +61,12 @@ def _from_folders() -> Iterator[tuple[str, str, str]]:
 
 def _from_file(path: str) -> Iterator[tuple[str, str]]:
     try:
-        with open(path, encoding="utf-8", errors="replace") as stream:
-            lines = [line.strip() for line in stream]
+        with open(path, "rb", buffering=0) as stream:
+            text = stream.read().decode(errors="replace")
     except OSError:
         return
     inside = False
-    for line in lines:
+    for line in map(str.strip, text.splitlines()) if f"[{GROUP}]" in text else ():
         if line.startswith("["):
             inside = line == f"[{GROUP}]"
         elif inside and "=" in line and not line.startswith(("#", ";")):

@@ -1,14 +1,10 @@
-"""Lays results out as tables, and shows a model in a notebook."""
+"""Lays results out as tables."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING
 
-from ftx.conversion import Conversion
-from ftx.diagnostics import ModelError
-from ftx.model.elements import Gate
-from ftx.model.model import Model
-from ftx.registry import plugins
 from ftx.results import (
     Analysis,
     CutSet,
@@ -20,12 +16,12 @@ from ftx.results import (
     explains_frequency,
 )
 from ftx.tables import Cell, Table, format_cell
-from ftx.uncertainty import Uncertainty
+
+if TYPE_CHECKING:
+    from ftx.uncertainty import Uncertainty
 
 _DIGITS = 12
 _MEASURES = {"birnbaum": "Birnbaum", "fussell_vesely": "Fussell-Vesely", "raw": "RAW", "rrw": "RRW"}
-_NOTEBOOK_BOXES = 60
-_NOTEBOOK_SOLVES = 300  # events; to look at a model must not start a long calculation
 
 
 def as_text(analysis: Analysis) -> str:
@@ -37,27 +33,6 @@ def as_html(analysis: Analysis) -> str:
     if analysis.warnings:
         tables.append(Table("Warnings", (), [[str(warning)] for warning in analysis.warnings]))
     return "\n".join(table.as_html() for table in tables)
-
-
-def as_diagram(subject: Model | Gate) -> str | None:
-    """SVG, by whichever plugin writes it. With `None`, a notebook falls back on plain text."""
-    registry = plugins()
-    writer = registry.formats.get("svg")
-    try:
-        model = Model(tops=subject) if isinstance(subject, Gate) else subject
-    except ModelError:  # a gate may name events that only its model defines
-        return None
-    if writer is None or writer.write is None or not model.events:
-        return None
-    brief = {
-        "report.boxes": _NOTEBOOK_BOXES,
-        "report.values": len(model.events) <= _NOTEBOOK_SOLVES,
-    }
-    with registry.blame(writer):
-        content = writer.write(
-            model, Conversion(writer.name), {**registry.parse_options(), **brief}
-        )
-    return content if isinstance(content, str) else content.decode()
 
 
 def _tables(analysis: Analysis) -> Iterator[Table]:

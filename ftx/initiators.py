@@ -15,8 +15,7 @@ from functools import partial
 from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
-from ftx.model.couplings import Coupling
-from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent, Parameter
+from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
 from ftx.model.evaluation import Evaluator
 from ftx.model.features import RAM_FEATURES
 from ftx.model.flavours import Flavours
@@ -80,7 +79,7 @@ def by_initiator(
 ) -> Result:
     [target] = request.targets
     model = model.subtree([target])
-    flavours = Flavours(e for e in model.elements() if isinstance(e, Event | Parameter | Coupling))
+    flavours = Flavours(model)
 
     def given(name: str | None) -> Any:
         return flavours.under(

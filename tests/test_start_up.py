@@ -17,9 +17,10 @@ from ftx.records import record
 LIBRARIES = """numpy scipy networkx matplotlib rich lark openpyxl tomllib importlib.metadata hashlib
     multiprocessing concurrent subprocess logging statistics difflib random decimal"""
 OWN = """ftx.comparison ftx.crosschecking ftx.sweeping ftx.parallel ftx.testing ftx.saving
-    ftx.display ftx.uncertainty ftx.initiators ftx.sequences ftx.model.plant ftx.model.event_trees
-    ftx.model.instructions ftx.model.dynamics ftx.model.sampler ftx_openpsa.writer
-    ftx_static.cut_sets ftx_static.importance ftx_markov.solver ftx_report.page"""
+    ftx.display ftx.conversion ftx.uncertainty ftx.initiators ftx.sequences ftx.model.plant
+    ftx.model.event_trees ftx.model.instructions ftx.model.dynamics ftx.model.sampler
+    ftx_openpsa.writer ftx_static.cut_sets ftx_static.importance ftx_markov.solver
+    ftx_report.page"""
 
 SCRIPT = """
 import sys
@@ -41,6 +42,11 @@ def test_a_small_tree_imports_nothing_that_it_does_not_use(fixtures):
     imported = imported_by("analyze", fixtures / "medical.xml", "--json")
     assert {"ftx_static.solver", "lxml.etree"} <= imported
     assert not imported & {*LIBRARIES.split(), *OWN.split()}
+
+
+def test_text_needs_one_module_more_than_json(fixtures):
+    imported = imported_by("analyze", fixtures / "medical.xml")
+    assert imported & {*LIBRARIES.split(), *OWN.split()} == {"ftx.display"}
 
 
 def test_help_imports_no_reader_and_no_solver():

@@ -9,12 +9,13 @@ import click
 
 import ftx
 from ftx import cli
+from ftx.cli.arguments import frequency_flag, mttf_flag, seed_flag, solver_flag
 
 _QUESTION = (
     cli.top_flag,
     cli.time_flag,
     cli.set_flag,
-    click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one."),
+    solver_flag,
     click.option(
         "--cut-sets", type=int, metavar="N", help="Count all, and list the N most probable."
     ),
@@ -26,8 +27,8 @@ _QUESTION = (
     click.option("--approximations", is_flag=True, help="Add the rare-event and min-cut values."),
     click.option("--importance", is_flag=True, help="Add six importance measures of every event."),
     click.option("--gates", is_flag=True, help="Add the values of every gate and event."),
-    click.option("--mttf", is_flag=True, help="Add the mean time to the first failure."),
-    click.option("--frequency", is_flag=True, help="Add how often the top occurs."),
+    mttf_flag,
+    frequency_flag,
     click.option(
         "--average", is_flag=True, help="Add the mean and the peak probability up to the time."
     ),
@@ -42,7 +43,7 @@ _QUESTION = (
         help="For --uncertainty.",
     ),
     cli.measure_flag,
-    click.option("--seed", type=int, default=0, metavar="S", help="For sampling. Default: 0."),
+    seed_flag,
 )
 
 

@@ -108,6 +108,15 @@ measure_flag = click.option(
     default="state",
     help="Whether the top holds at the time (the default), or has held by then.",
 )
+solver_flag = click.option(
+    "--solver", metavar="NAME", help="Use this solver instead of choosing one."
+)
+mttf_flag = click.option("--mttf", is_flag=True, help="Add the mean time to the first failure.")
+frequency_flag = click.option("--frequency", is_flag=True, help="Add how often the top occurs.")
+seed_flag = click.option(
+    "--seed", type=int, default=0, metavar="S", help="For sampling. Default: 0."
+)
+from_flag = click.option("--from", "format", metavar="FORMAT", help="The format of the input.")
 json_flag = click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 
 
@@ -138,7 +147,7 @@ def model_arguments(command: Callable[..., None]) -> Callable[..., None]:
     """Adds `MODEL...`, `--from` and `--option`. The command gets `model` and `options`."""
 
     @click.argument("paths", metavar="MODEL...", nargs=-1, required=True)
-    @click.option("--from", "format", metavar="FORMAT", help="The format of the input.")
+    @from_flag
     @option_flag
     @wraps(command)
     def run(paths: Sequence[str], format: str | None, options: dict[str, str], **rest: Any) -> None:

@@ -12,6 +12,7 @@ import click
 import ftx
 from ftx import cli
 from ftx.cli.analyze import question_flags
+from ftx.cli.arguments import from_flag
 from ftx.cli.bar import Bar
 
 
@@ -19,7 +20,7 @@ from ftx.cli.bar import Bar
 @click.argument("paths", metavar="FILE...", nargs=-1, required=True)
 @question_flags
 @click.option("--json", "as_json", is_flag=True, help="Print one line of JSON for each file.")
-@click.option("--from", "format", metavar="FORMAT", help="The format of the input.")
+@from_flag
 @cli.option_flag
 @cli.executor_flags
 def command(paths: Sequence[str], as_json: bool, **question: Any) -> None:

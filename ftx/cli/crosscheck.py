@@ -8,6 +8,7 @@ import click
 
 import ftx
 from ftx import cli
+from ftx.cli.arguments import seed_flag
 
 
 @click.command("crosscheck")
@@ -38,7 +39,7 @@ from ftx import cli
     metavar="SECONDS",
     help="For each answer of each solver. Default: 60.",
 )
-@click.option("--seed", type=int, default=0, metavar="S", help="For sampling. Default: 0.")
+@seed_flag
 @cli.json_flag
 @cli.model_arguments
 def command(model: ftx.Model, as_json: bool, **question: Any) -> None:

@@ -9,7 +9,7 @@ import click
 
 import ftx
 from ftx import cli
-from ftx.cli.arguments import expand_range
+from ftx.cli.arguments import expand_range, frequency_flag, mttf_flag, seed_flag, solver_flag
 from ftx.cli.bar import Bar
 
 
@@ -49,12 +49,12 @@ def _varied(_context: click.Context, flag: click.Option, texts: Sequence[str]) -
 @cli.top_flag
 @cli.time_flag
 @cli.set_flag
-@click.option("--solver", metavar="NAME", help="Use this solver instead of choosing one.")
+@solver_flag
 @cli.measure_flag
-@click.option("--mttf", is_flag=True, help="Add the mean time to the first failure.")
-@click.option("--frequency", is_flag=True, help="Add how often the top occurs.")
+@mttf_flag
+@frequency_flag
 @click.option("--average", is_flag=True, help="Add the mean probability up to the time.")
-@click.option("--seed", type=int, default=0, metavar="S", help="For sampling. Default: 0.")
+@seed_flag
 @click.option("--reliability", is_flag=True, help="Show 1 - probability.")
 @click.option("-o", "--output", metavar="FILE", help="Write .csv or .json, or plot .svg .png .pdf.")
 @click.option("--to", metavar="FORMAT", help="The format of the output. Default: by its suffix.")

@@ -9,9 +9,9 @@ from typing import Any
 
 from ftx.diagnostics import ModelError
 from ftx.model.evaluation import Evaluator
-from ftx.model.expressions import Expression, Operation, ParameterReference
+from ftx.model.expressions import Expression, Operation, ParameterReference, parameters_named
 from ftx.model.model import DEFAULT_TIME, Model
-from ftx.model.terms import fold, leaves, subterms
+from ftx.model.terms import fold, subterms
 from ftx.model.walk import children_first
 
 TOLERANCE = 1e-11  # relative: rounding in a rewritten formula, and no more
@@ -89,8 +89,7 @@ class Values:
 
 
 def _parameters(roots: Sequence[Any]) -> list[str]:
-    parts = (leaf for root in roots for leaf in leaves(root))
-    return [part.name for part in parts if isinstance(part, ParameterReference)]
+    return [name for root in roots for name in parameters_named(root)]
 
 
 def first_difference(

@@ -160,10 +160,11 @@ class BasicEvent(Event):
         **details: Unpack[Details],
     ) -> None:
         self._fill(name, details)
-        data = probability, frequency, mttr, dormancy
-        for key, datum in zip(self._term_fields, data, strict=True):
-            if datum is not None:
-                self.__dict__[key] = as_expression(datum)
+        if probability is not None:
+            self.__dict__["probability"] = as_expression(probability)
+        if not (frequency is None and mttr is None and dormancy is None):  # most have none of these
+            rest = {"frequency": frequency, "mttr": mttr, "dormancy": dormancy}
+            self.__dict__.update({k: as_expression(v) for k, v in rest.items() if v is not None})
 
     def _is_plain(self) -> bool:
         """Whether its only datum is a valid number, as is so for most."""
@@ -226,7 +227,7 @@ class Gate(Event):
         )
 
     def _repr_svg_(self) -> str | None:
-        from ftx.display import as_diagram
+        from ftx.notebook import as_diagram
 
         return as_diagram(self)
 

@@ -9,9 +9,10 @@ from typing import Any
 
 from ftx.model.assembly import key_of
 from ftx.model.couplings import Coupling
-from ftx.model.elements import BasicEvent, Element, HouseEvent
+from ftx.model.elements import BasicEvent, Element, Event, HouseEvent, Parameter
 from ftx.model.expressions import ParameterReference
 from ftx.model.formulas import Reference
+from ftx.model.model import Model
 from ftx.model.terms import leaves, substitute
 from ftx.model.walk import children_first
 
@@ -36,19 +37,24 @@ def _uses(terms: Iterable[Any]) -> list[Key]:
 class Flavours:
     """An element is copied, as `NAME#2`, once for each set of new definitions that reaches it."""
 
-    def __init__(self, elements: Iterable[Element]) -> None:
-        self.originals: dict[Key, Element] = {key_of(element): element for element in elements}
+    def __init__(self, model: Model) -> None:
+        self._model = model
         self.copies: dict[Key, Element] = {}
         self._names: dict[tuple[Key, Definitions], str] = {}
         self._reach: dict[Definitions, dict[Key, Definitions]] = {}
         self._made: set[Key] = set()
 
     @cached_property
+    def originals(self) -> dict[Key, Element]:
+        logic = Event | Parameter | Coupling
+        return {key_of(e): e for e in self._model.elements() if isinstance(e, logic)}
+
+    @cached_property
     def _acting(self) -> dict[Key, list[Key]]:
         found: dict[Key, list[Key]] = {}
-        for key, element in self.originals.items():
-            for name in element.affects if isinstance(element, Coupling) else ():
-                found.setdefault(("event", name), []).append(key)
+        for coupling in self._model.couplings():
+            for name in coupling.affects:
+                found.setdefault(("event", name), []).append(key_of(coupling))
         return found
 
     def _below(self, element: Element) -> list[Key]:

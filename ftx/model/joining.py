@@ -37,8 +37,8 @@ def joined_paths(
 ) -> tuple[Any, list[list[str]]]:
     """`chance` makes a basic event of a number, and `gate` finds any gate of a name.
 
-    Also gives the groups of those that are
-    exclusive."""
+    Also gives the groups of such events that exclude each other.
+    """
     if not any(map(_factors, paths)):
         return _connected(any_of, [_connected(all_of, _formulas(path)) for path in paths]), []
     if not any(map(_formulas, paths)):

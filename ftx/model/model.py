@@ -347,7 +347,7 @@ class Model:
         return f"<Model{f' {self.name!r}' if self.name else ''}: {self.summary()}>"
 
     def _repr_svg_(self) -> str | None:
-        from ftx.display import as_diagram
+        from ftx.notebook import as_diagram
 
         return as_diagram(self)
 

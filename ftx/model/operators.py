@@ -95,19 +95,19 @@ def _lognormal_mean(xp: Any, first: Any, second: Any, level: Any = None) -> Any:
     return xp.exp(first + second * second / 2) if level is None else first
 
 
-def _histogram_edges(values: Sequence[Any]) -> list[Any]:
+def histogram_edges(values: Sequence[Any]) -> list[Any]:
     """A histogram's arguments are its lower bound, then each bin's upper bound and value."""
     return [values[0], *values[1::2]]
 
 
 def _histogram_mean(xp: Any, *values: Any) -> Any:
-    edges = _histogram_edges(values)
+    edges = histogram_edges(values)
     bins = zip(pairwise(edges), values[2::2], strict=True)
     return xp.divide(sum((high - low) * x for (low, high), x in bins), edges[-1] - edges[0])
 
 
 def _rising_bins(values: Sequence[Any]) -> Faults:
-    for low, high in pairwise(_histogram_edges(values)):
+    for low, high in pairwise(histogram_edges(values)):
         yield high <= low, "the bounds of the bins must rise"
 
 

@@ -11,7 +11,7 @@ from ftx.model.elements import BasicEvent, Element, Parameter
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, Operation, ParameterReference, parameters_named
 from ftx.model.model import Model
-from ftx.model.operators import OPERATORS
+from ftx.model.operators import OPERATORS, histogram_edges
 from ftx.model.terms import fold, subterms
 from ftx.model.walk import children_first
 
@@ -153,7 +153,7 @@ class Sampler(Evaluator):
             case "uniform_deviate", [low, high]:
                 return low + (high - low) * numbers
             case "histogram", _:
-                edges = [values[0], *values[1::2]]
+                edges = histogram_edges(values)
                 place = edges[0] + (edges[-1] - edges[0]) * numbers
                 return xp.select(
                     [place <= high for _, high in pairwise(edges)], values[2::2], values[-1]

@@ -62,9 +62,9 @@ def _tested(root: Any, facts: frozenset[tuple[str, ...]]) -> Any:
 class Walker:
     def __init__(self, model: Model) -> None:
         self._model = model
-        logic = [e for e in model.elements() if isinstance(e, Event | Parameter | Coupling)]
-        self.flavours = Flavours(logic)
-        self._testing = [e for e in logic if e.kind != "gate" and any(map(_has_tests, e.terms()))]
+        self.flavours = Flavours(model)
+        data = (e for e in model._parts.intricate if isinstance(e, Event | Parameter | Coupling))
+        self._testing = [e for e in data if any(map(_has_tests, e.terms()))]
         self._decided: dict[Any, bool] = {}
         self._steps = 0
 
