@@ -144,6 +144,14 @@ def test_fussell_vesely_on_a_family_large_enough_to_be_sifted(monkeypatch):
             assert measures.fussell_vesely == close(truth.importance(name)["fussell_vesely"])
 
 
+def test_a_hopeless_fussell_vesely_is_refused_with_a_way_out():
+    model, options = Model(tangle(30)), {"static.work": 2000}
+    with pytest.raises(ftx.LimitError, match=r"static\.work.*static\.fussell_vesely=false"):
+        ftx.analyze(model, importance=True, options=options)
+    found = ftx.analyze(model, importance=True, options=options | {"static.fussell_vesely": False})
+    assert found.importance["e0"].birnbaum > 0
+
+
 def test_the_race_agrees_with_each_order_when_tables_are_collected():
     model = Model(tangle(33))
     raced = ftx.analyze(model, cut_sets=0)

@@ -87,7 +87,7 @@ def ftx_solvers() -> list[ftx.Solver]:
     return [
         ftx.Solver(
             name="static",
-            description="exact, by binary decision diagrams",
+            description="exact, by binary decision diagrams, or variable elimination where cheaper",
             solve=_solve,
             features=ftx.STATIC_FEATURES,
             measures={
@@ -140,7 +140,7 @@ def ftx_options() -> list[ftx.Option]:
         ),
         ftx.Option(
             name="static.work",
-            description="the steps that one BDD may take before another solver takes over",
+            description="the steps of one BDD before another solver takes over or importance gives up",
             parse=_parse_work,
             default=90_000_000,
         ),

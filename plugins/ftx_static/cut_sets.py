@@ -73,12 +73,14 @@ class Family:
     def most_probable(self) -> Iterator[ftx.CutSet]:
         return self._walk.cheapest(self._costs, _kernel.least_costs(self._zbdd, self._costs))
 
-    def shares(self, sets: Mapping[str, Sequence[str]]) -> Iterator[tuple[str, float, float]]:
+    def shares(
+        self, sets: Mapping[str, Sequence[str]], most_work: int
+    ) -> Iterator[tuple[str, float, float]]:
         """For each set of events, the probability of some cut set that meets it, and of any."""
         zbdd, order = _kernel.sift(self._zbdd, len(self._literals))
         literals = [self._literals[label] for label in order]
         unions = _kernel.Unions(zbdd, [literal.probability for literal in literals])
-        whole = unions.of_all()
+        whole = unions.of_all(most_work)
         for name, events in sets.items():
             wanted = set(events)
             yield name, unions.of_those_touching([item.name in wanted for item in literals]), whole

@@ -27,8 +27,6 @@ class Module(NamedTuple):
     variables: list[Wire]  # by level
     outputs: list[Wire]  # what the roots of `bdd` stand for
     monotone: bool
-    netlist: _kernel.Netlist
-    inputs: list[Wire]  # what the netlist's variables stand for
 
     def evaluate(self, values: Values) -> None:
         _kernel.evaluate(self.bdd, values.rows, values.width, self.variables, self.outputs)
@@ -122,7 +120,7 @@ class Diagram:
         options: ftx.Options,
         budget: _kernel.Budget,
         laws: Sequence[ftx.JointLaw],
-        most_work: float,
+        most_work: int,
         built: Built,
         passes: int | None = None,
     ) -> None:
@@ -170,9 +168,7 @@ class Diagram:
         edge = bdd.roots[0]
         wire = outputs[0] + (edge & 1)
         monotone = netlist.is_monotone(bool(edge & 1))
-        self.modules.append(
-            Module(wire, bdd, edge & ~1, ordered, outputs, monotone, netlist, variables)
-        )
+        self.modules.append(Module(wire, bdd, edge & ~1, ordered, outputs, monotone))
         self._parts.append(self.modules[-1])
         return edge if edge <= TRUE else wire
 

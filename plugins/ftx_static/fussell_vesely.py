@@ -1,22 +1,25 @@
 """The probability of the cut sets that hold each event.
 
-That takes a diagram for each event, so a good variable order is worth a search.
+That takes a diagram for each event, so sifting pays.
 """
 
 from __future__ import annotations
 
-from ftx_static import _kernel, orders, worker
+from ftx_static import _kernel, worker
 from ftx_static.circuit import FALSE, TRUE, Wire
 from ftx_static.cut_sets import minimal_solutions
 from ftx_static.diagram import Diagram, Module, Values
 
 _WORTH_SIFTING = 10  # nodes for each variable
-_MOST_TRIES = 40_000
-_MOST_WIRES_TRIED = 100_000_000
 
 
-def cut_set_shares(diagram: Diagram, values: Values) -> tuple[float, dict[Wire, float]]:
-    """The probability of some minimal cut set, and of some that holds each event."""
+def cut_set_shares(
+    diagram: Diagram, values: Values, most_work: int
+) -> tuple[float, dict[Wire, float]]:
+    """The probability of some minimal cut set, and of some that holds each event.
+
+    Raises `TimeoutError` if the first takes `most_work`, as each event takes about as much again.
+    """
     if diagram.top <= TRUE or diagram.top & 1:
         return float(diagram.top != FALSE), {}  # none at all, or the empty one alone
     # Under negation, a module's cut sets can occur without the module itself being true.
@@ -25,10 +28,10 @@ def cut_set_shares(diagram: Diagram, values: Values) -> tuple[float, dict[Wire, 
     for module in diagram.modules:
         if module.root == FALSE:
             continue
-        family, wires, large = _family(module, diagram.budget)
+        family, wires, large = _family(module)
         chances = [chance[wire] for wire in wires]
         unions = [_kernel.Unions(family, chances) for _ in range(worker.cores() if large else 1)]
-        chance[module.wire] = unions[0].of_all()
+        chance[module.wire] = unions[0].of_all(most_work)
         parts = worker.spread([each.of_those_with for each in unions], len(wires), len(wires))
         given[module.wire] = dict(zip(wires, parts, strict=True))
     rest = {diagram.target: 1.0}  # the probability of the other members of a wire's cut sets
@@ -39,34 +42,11 @@ def cut_set_shares(diagram: Diagram, values: Values) -> tuple[float, dict[Wire, 
     return chance[diagram.target], {wire: p * chance[wire] for wire, p in rest.items()}
 
 
-def _family(module: Module, budget: _kernel.Budget) -> tuple[_kernel.Diagram, list[Wire], bool]:
+def _family(module: Module) -> tuple[_kernel.Diagram, list[Wire], bool]:
     """The minimal cut sets, their variables by level, and whether they are many."""
     family, wires = minimal_solutions(module), module.variables
     if family.size <= _WORTH_SIFTING * len(wires):
         return family, wires, False
-    if module.monotone:
-        if (narrowed := _narrowed(module, budget)) is not module:
-            module, family = narrowed, minimal_solutions(narrowed)
-        family, order = _kernel.sift_union(family, len(wires))
-    else:  # the union is then not the module's function, and its BDD can be far larger
-        family, order = _kernel.sift(family, len(wires))
-    return family, [module.variables[level] for level in order], True
-
-
-def _narrowed(module: Module, budget: _kernel.Budget) -> Module:
-    """Under the best of its own order and some annealed ones. Sifting alone cannot move whole
-    branches."""
-    netlist, starts = module.netlist, orders.candidates(budget, module.netlist, "race")[-4:]
-    tries = min(module.bdd.size, _MOST_TRIES, _MOST_WIRES_TRIED // netlist.wires)
-
-    def rebuilt(index: int) -> Module:
-        order = _kernel.narrow(budget, netlist, starts[index](netlist), tries, index)
-        builder = _kernel.Builder(budget, netlist, order)
-        if not builder.advance(5 * module.bdd.size + 10 * netlist.wires):
-            return module
-        bdd, variables = builder.finish(), [module.inputs[signal - 1] for signal in order]
-        return module._replace(bdd=bdd, root=bdd.roots[0] & ~1, variables=variables)
-
-    workers = [rebuilt] * min(worker.cores(), len(starts))
-    others = worker.spread(workers, len(starts), netlist.variables)
-    return min(module, *others, key=lambda module: module.bdd.size)
+    # Under negation the union is not the module's function, and its BDD can be far larger.
+    family, order = (_kernel.sift_union if module.monotone else _kernel.sift)(family, len(wires))
+    return family, [wires[level] for level in order], True

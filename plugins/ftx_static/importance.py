@@ -39,18 +39,19 @@ def share(part: float, whole: float) -> float:
 
 
 def importance(
-    diagram: Diagram, values: Values, events: Iterable[tuple[str, float]], fussell_vesely: bool
+    diagram: Diagram, values: Values, events: Iterable[tuple[str, float]], most_work: int | None
 ) -> dict[str, ftx.Importance]:
-    """`events` has each name with its probability, even of those that rewriting removed."""
+    """`events` has each name with its probability, even of those that rewriting removed.
+    `most_work` is for Fussell-Vesely, which is left out without it."""
     top = values.last(diagram.target)
     wire_of = {name: node * 2 for node, name in diagram.circuit.names.items()}
     effects = _effects(diagram, values)
-    any_cut_set, shares = cut_set_shares(diagram, values) if fussell_vesely else (0.0, {})
+    any_cut_set, shares = cut_set_shares(diagram, values, most_work) if most_work else (0.0, {})
     found = {}
     for name, probability in events:
         wire = wire_of.get(name, FALSE)
         found[name] = ftx.Importance.of(top, probability, *effects.get(wire, (top, top, 0.0)))
-        if fussell_vesely:
+        if most_work:
             found[name] = found[name]._replace(
                 fussell_vesely=share(shares.get(wire, 0.0), any_cut_set)
             )

@@ -39,6 +39,5 @@ class Limits:
             ) from None
         except TimeoutError:
             raise ftx.LimitError(
-                f"{what} took more steps than static.work allows. "
-                "Raise that, or lift it with --solver static"
+                f"{what} took more steps than static.work allows. Raise that, or {otherwise}"
             ) from None

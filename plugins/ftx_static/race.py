@@ -32,7 +32,7 @@ def race(
     netlist: _kernel.Netlist,
     orders: Sequence[Order],
     budget: _kernel.Budget,
-    most_work: float,
+    most_work: int,
     rival: Rival | None,
 ) -> Ordered | Tables:
     """Raises `TimeoutError` once the orders have spent `most_work` between them."""
@@ -52,7 +52,7 @@ def race(
                 turns = _next_round(runners, least_turn)
             if spent >= most_work:
                 raise TimeoutError
-            turns = [(runner, int(min(work, most_work - spent))) for runner, work in turns]
+            turns = [(runner, min(work, most_work - spent)) for runner, work in turns]
             spent += sum(work for _, work in turns)
             if winner := _first_to_finish(turns, netlist.variables):
                 runners, turns = [winner], []

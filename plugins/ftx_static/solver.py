@@ -14,6 +14,7 @@ from ftx_static.joint import marginals
 from ftx_static.limits import SMALLEST_ACCURATE, Limits
 
 FREQUENCY = "the expected number of times that the top becomes true, per unit of time"
+_ENDLESS = 1 << 62  # steps
 
 
 def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
@@ -151,9 +152,9 @@ class Job:
             logic = Logic.of(events, [top, *watched], self._certain, request.options)
             names = {event.name for event in events}
             laws = [law for law in request.joint_laws if not names.isdisjoint(law.members)]
-        work = request.options["static.work"] if request.has_fallback else math.inf
+        work = request.options["static.work"] if request.has_fallback else _ENDLESS
         # Whoever gives a cut-off expects a large tree, and would rather have bounds than wait.
-        work /= 10 if request.cutoff else 1
+        work //= 10 if request.cutoff else 1
         return Diagram(logic, request.options, self._limits.budget, laws, work, self._built, passes)
 
     def _with_frequency(self, result: ftx.Result, diagram: Diagram, values: Values) -> ftx.Result:
@@ -225,7 +226,8 @@ class Job:
         request = self._request
         basic = [(e.name, self._last(e)) for e in events if isinstance(e, ftx.BasicEvent)]
         shares = request.options["static.fussell_vesely"] and not request.joint_laws
-        found = importance(diagram, values, basic, shares)
+        work = request.options["static.work"]
+        found = importance(diagram, values, basic, work if shares else None)
         if diagram.joint.laws:
             from ftx_static.joint_importance import joint_importance
 
@@ -236,7 +238,7 @@ class Job:
             from ftx_static.cut_sets import family_of
 
             family = family_of(diagram, values, False, self._limits.budget)
-            for name, part, whole in family.shares(request.event_sets):
+            for name, part, whole in family.shares(request.event_sets, work):
                 blank = ftx.Importance(*[math.nan] * len(ftx.Importance._fields))
                 found[name] = blank._replace(fussell_vesely=share(part, whole))
         return result.replace(importance=found, conventions={**result.conventions, **CONVENTIONS})

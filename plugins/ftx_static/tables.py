@@ -47,7 +47,7 @@ class Tables:
 class Rival:
     """Runs beside the race for a BDD. It wins with a plan that costs no more than that has."""
 
-    _MOST_NUMBERS = 1 << 22
+    _NUMBERS = 1 << 22  # that it may hold, and two more for each step, as the BDDs hold as much
     _HEAD_START = 50  # steps for each wire, which the race is taken to have spent
 
     def __init__(self, budget: _kernel.Budget, netlist: _kernel.Netlist, passes: int) -> None:
@@ -67,11 +67,10 @@ class Rival:
         plan, spent = self._tables.plan, (steps + self._HEAD_START * self._netlist.wires) * _STEP
         # Annealing takes at most half the race's time, and half of what it could still save.
         while self._tries * TRY * 2 < min(spent, plan.multiplications * self._passes):
-            if (
-                more := self._rounds * self._tables.wires
-            ) * TRY > plan.multiplications * self._passes:
+            more = self._rounds * self._tables.wires
+            if more * TRY > plan.multiplications * self._passes:
                 break
             self._tries += plan.anneal(self._rounds, 0.15, 0.03, self._rounds) or more
             self._rounds *= 2
         fits = plan.multiplications * self._passes <= spent
-        return self._tables if fits and plan.schedule() <= self._MOST_NUMBERS else None
+        return self._tables if fits and plan.schedule() <= self._NUMBERS + 2 * steps else None

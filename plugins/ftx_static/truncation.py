@@ -28,11 +28,8 @@ class _Flat:
         # For the same work, "extract" leaves the bounds of a hard tree twenty times further apart.
         circuit = circuit.cone(wires).simplified(set(options["static.rewrites"]) - {"extract"})
         outputs = circuit.outputs
-        nodes = _order(
-            circuit,
-            outputs,
-            orders.by_name(budget).get(options["static.order"], _kernel.smallest_first),
-        )
+        heuristic = orders.by_name(budget).get(options["static.order"], _kernel.smallest_first)
+        nodes = _order(circuit, outputs, heuristic)
         self.names = [circuit.names[node] for node in nodes]
         self.gates = [_without_negated_gates(circuit, nodes, wire) for wire in outputs]
 

@@ -81,10 +81,9 @@ class Builder {
       tally_ = Tally(minimum == kParity ? 1 : minimum, inputs.size());
     }
     Edge input = value(inputs.at(tally_.taken));
-    if (Edge& odd = tally_.at_least.back(); minimum == kParity)
-      odd = bdd_.differ(odd, input), ++tally_.taken, --tally_.left;
-    else
-      tally_.take(input, [&](Edge a, Edge b) { return bdd_.both(a, b); }, [&](Edge a, Edge b) { return bdd_.either(a, b); });
+    // Parity is "at least one", with exclusive OR.
+    auto either = [&, parity = minimum == kParity](Edge a, Edge b) { return parity ? bdd_.differ(a, b) : bdd_.either(a, b); };
+    tally_.take(input, [&](Edge a, Edge b) { return bdd_.both(a, b); }, either);
     ++steps_;
     if (tally_.left) return;
     values_.push_back(tally_.at_least.back());

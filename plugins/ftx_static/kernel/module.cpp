@@ -18,7 +18,6 @@
 #include "families.hpp"
 #include "joint.hpp"
 #include "modules.hpp"
-#include "narrowing.hpp"
 #include "orders.hpp"
 #include "probability.hpp"
 #include "products.hpp"
@@ -138,9 +137,6 @@ NB_MODULE(_kernel, m) {
   m.def("most_placed_first", once<Netlist>(&Orders::placed), unlocked);
   m.def("heaviest_first", once<Netlist>(&Orders::heaviest), unlocked);
   m.def("force", once<Netlist>(&Orders::force), unlocked);
-  m.def("narrow", [](const Budget& budget, const Netlist& netlist, std::vector<Signal> order, size_t tries, uint64_t seed) {
-    return Narrower(netlist).anneal(budget, std::move(order), tries, seed);
-  }, unlocked);
 
   m.def("of_and_gates", &of_and_gates, unlocked);
   nb::class_<Plan>(m, "Plan")

@@ -16,7 +16,12 @@ class Unions {
     restart();
   }
 
-  double of_all() { return chance(family_.roots.at(0)); }
+  double of_all(uint64_t work) {
+    uint64_t usual = std::exchange(zbdd_.work_limit, zbdd_.work + work);
+    double found = chance(family_.roots.at(0));
+    zbdd_.work_limit = usual;
+    return found;
+  }
 
   // Of the sets that hold the variable at `level`, given that it is true.
   double of_those_with(Level level) {
