@@ -139,9 +139,11 @@ class Sequences:
 
     def _value_of(self, event: Event, initiator: InitiatingEvent) -> Quantity | None:
         request = self._request
+        rated = "demand" in self._plant.model.subtree([event.name]).features
         plain = Request(
             targets=(event.name,),
             times=request.times,
+            measure="state" if rated else request.measure,
             sampling=request.sampling,
             seed=request.seed,
             options=request.options,
@@ -201,7 +203,11 @@ class Sequences:
             tables={"sequences": table},
             warnings=tuple(warning for part in parts for warning in part.warnings),
         )
-        return holding(blank, request.times, probability, frequency)
+        total = holding(blank, request.times, probability, frequency)
+        if total.exact and probability and max(probability.values) > 1 + 1e-9:
+            note = f"the sequences of {target!r} do not exclude each other: their sum is above 1"
+            return total.replace(exact=False, warnings=(*total.warnings, Diagnostic(note)))
+        return total
 
 
 def _given(joint: Result, start: float) -> Result:

@@ -73,3 +73,9 @@ def test_dependencies_of_a_dynamic_tree_that_vary_with_time():
 
     assert ftx.diff(tree(1e-3), tree(1e-3)).equivalent
     assert ftx.diff(tree(1e-3), tree(2e-3)).equivalent is False
+
+
+def test_models_of_data_alone_differ_in_an_event_that_one_lacks():
+    pump, valve = ftx.BasicEvent("pump", 0.1), ftx.BasicEvent("valve", 0.2)
+    [change] = ftx.diff(ftx.Model(pump, valve), ftx.Model(pump)).changes
+    assert change == ("valve", "definition", "basic event", None)

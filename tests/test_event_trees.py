@@ -442,3 +442,9 @@ def test_a_phase_that_never_reaches_an_end_state_adds_nothing():
 
 def test_a_measure_that_does_not_apply_is_reported():
     assert "--sil gives nothing for 'S'" in ftx.analyze(plant(), sil=True).warnings[0].message
+
+
+def test_a_member_that_only_a_path_collects_is_in_use():
+    group = ftx.CcfGroup("pumps", "beta", ["x", "y", "z"], 0.1, [0.5])
+    [warning] = plant(CollectFormula("y"), others=[group, Gate("g", "x")]).warnings
+    assert warning.message.startswith("no gate uses 'z',")

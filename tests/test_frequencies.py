@@ -143,3 +143,49 @@ def test_the_frequency_of_an_initiating_event_is_an_input():
         model.with_values({"I": -1})
     with pytest.raises(ftx.ModelError, match="its frequency comes from 'c'"):
         plant(event=C).with_values({"I": 1})
+
+
+@pytest.mark.parametrize("named", [False, True])
+def test_diff_sees_a_frequency_that_tests_its_initiating_event(named):
+    def model(rate):
+        tested = ftx.Operation("ite", [ftx.initiated_by("I"), rate, 1])
+        frequency = ftx.Parameter("f", tested) if named else tested
+        return plant(ftx.CollectFormula(B), frequency=frequency)
+
+    assert [(c.field, c.a, c.b) for c in ftx.diff(model(2), model(3)).changes] == [
+        ("frequency", 2, 3)
+    ]
+
+
+def test_diff_sees_units_that_are_as_often_down_but_fail_at_other_rates():
+    seldom, often = (
+        ftx.Model(tops=BasicEvent("pump", ftx.active(*data))) for data in ((1e-3, 8), (2e-3, 4))
+    )
+    [change] = ftx.diff(seldom, often).changes
+    assert change[1:] == ("frequency", pytest.approx(1e-3 / 1.008), pytest.approx(2e-3 / 1.008))
+    assert ftx.diff(seldom, seldom.replace(label="other")).equivalent
+
+
+def test_an_initiating_event_has_the_measure_of_its_sequence():
+    unit = BasicEvent("unit", ftx.glm(0, 0.1, 1))
+    ever = -math.expm1(-0.1 * 5)
+    for needed, given in ((unit | B, 1), (B, 0.2)):
+        model = plant(ftx.CollectFormula(needed), event=unit)
+        found = ftx.analyze(model, top="S", measure="first-failure", time=5)
+        assert (found.probability, found.frequency) == pytest.approx((given, given * ever))
+
+
+def test_an_end_state_above_1_says_that_its_sequences_overlap():
+    paths = [
+        ftx.EventPath({"F": name}, ftx.CollectFormula(formula), sequence=name)
+        for name, formula in (("P", A | C), ("Q", ~A))
+    ]
+    model = ftx.Model(
+        ftx.EventTree("T", paths),
+        ftx.InitiatingEvent("I", "T"),
+        *(ftx.Consequence(name.lower(), "I", name) for name in "PQ"),
+        ftx.ConsequenceGroup("end", ["p", "q"]),
+    )
+    found = ftx.analyze(model, top="end")
+    assert (found.probability, found.exact) == (pytest.approx(0.46 + 0.9), False)
+    assert "do not exclude each other" in found.warnings[0].message

@@ -98,6 +98,9 @@ def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Compa
     # A model of data alone has no tops, and then all of its events count.
     scope = tops if a.tops or b.tops else [list(model.events) for model in models]
     changes += changed_data(models[0], scope[0], models[1], scope[1])
+    for name in () if a.tops or b.tops else sorted(a.events.keys() ^ b.events.keys()):
+        kinds = (m.events[name].kind if name in m.events else None for m in (a, b))
+        changes.append(Change(name, "definition", *kinds))
     own_tops = set(a.tops)
     above_ram: set[str] = set()
     for event in a.bottom_up() if a.features & RAM_FEATURES else ():

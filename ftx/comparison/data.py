@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 from statistics import NormalDist
 from typing import Any
 
 from ftx.comparison.laws import Values, first_difference, same
 from ftx.comparison.outcome import Change
+from ftx.diagnostics import ModelError
 from ftx.model.couplings import CcfGroup
 from ftx.model.elements import BasicEvent, Event, HouseEvent
+from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, Operation
+from ftx.model.intensities import intensities, steadiness
 from ftx.model.model import DEFAULT_TIME, Model
 from ftx.model.terms import fold, subterms
 
@@ -23,6 +27,7 @@ class _Side:
         self.events = {e.name: e for e in model.elements_under(tops) if isinstance(e, Event)}
         self.values = Values(model)
         self._time = time
+        self._is_steady = steadiness(model)
         self._first_user: dict[str, str] = {}
 
     @cached_property
@@ -37,6 +42,14 @@ class _Side:
             if event.name == min(name for name in group.affects if name in self.events):
                 data |= {f"CCF share Q{k}/total": share for k, share in group.shares().items()}
         return data
+
+    def steady_rate(self, event: BasicEvent) -> float | None:
+        """How often it fails, where its probability is a constant that hides this."""
+        if event.frequency is None and self._is_steady(self.data(event)["probability"]):
+            with suppress(ModelError):
+                rates = intensities(Evaluator(self.model, self._time), [event.name])
+                return float(rates[event.name])
+        return None
 
     def group(self, event: BasicEvent) -> str | None:
         group = self.model.group_of(event.name)
@@ -94,6 +107,9 @@ def changed_data(
             if differs := first_difference(left.values, before, right.values, after, time):
                 when = f" at time {differs[0]:g}" * (any(timed) and differs[0] != time)
                 found.append(Change(name, field + when, *differs[1:]))
+        rates = left.steady_rate(old), right.steady_rate(new)
+        if not found and None not in rates and not same(*rates):
+            found.append(Change(name, "frequency", *rates))
         yield from found
         if (was := left.uncertainty(old)) != (now := right.uncertainty(new)):
             yield Change(name, "uncertainty", was, now)

@@ -24,10 +24,8 @@ def with_initiators(plant: Plant) -> Model:
     model, tops = plant.model, []
     added = []
     for initiator in plant._given.initiating_events.values():
-        if initiator.frequency is not None:
-            added.append(
-                BasicEvent(f"the initiating event {initiator.name}", frequency=initiator.frequency)
-            )
+        if (frequency := plant._frequencies.get(initiator.name)) is not None:
+            added.append(BasicEvent(f"the initiating event {initiator.name}", frequency=frequency))
         elif initiator.event is not None:
             tops.append(initiator.event.name)
     return model.replace(*added, tops=[*model.tops, *tops, *(event.name for event in added)])

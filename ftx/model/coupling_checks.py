@@ -11,6 +11,7 @@ from ftx.model.couplings import CcfGroup, Coupling, Dependency, ExclusiveGroup
 from ftx.model.dynamic_elements import RateRule, Restriction
 from ftx.model.elements import BasicEvent, Gate
 from ftx.model.expressions import Expression, Operation
+from ftx.model.formulas import Reference
 
 if TYPE_CHECKING:
     from ftx.model.evaluation import Evaluator
@@ -57,6 +58,9 @@ def idle_members(model: Model) -> Iterator[Diagnostic]:
         return
     used = {name for gate in model.gates for name in model.inputs(gate)}
     used.update(dependency.trigger.name for dependency in model.dependencies.values())
+    for owner, uses in model._parts.references:
+        if getattr(owner, "feature", "") == "event_tree":
+            used.update(use.name for use in uses if isinstance(use, Reference))
     for group in model.ccf_groups.values():
         if idle := [name for name in group.affects if name not in used]:
             names = ", ".join(map(repr, idle[:5])) + ", ..." * (len(idle) > 5)
