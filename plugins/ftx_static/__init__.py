@@ -140,7 +140,7 @@ def ftx_options() -> list[ftx.Option]:
         ),
         ftx.Option(
             name="static.work",
-            description="the steps of one BDD before another solver takes over or importance gives up",
+            description="the steps that one diagram may take before it is given up",
             parse=_parse_work,
             default=90_000_000,
         ),
