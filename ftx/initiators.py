@@ -21,6 +21,7 @@ from ftx.model.features import RAM_FEATURES
 from ftx.model.flavours import Flavours
 from ftx.model.formulas import Reference
 from ftx.model.model import Model
+from ftx.model.plant_elements import Substitution
 from ftx.quantities import Quantity, combined, holding, solvers_of, weighted_sum
 from ftx.request import Request
 from ftx.results import CutSet, CutSets, Importance, Result, weight
@@ -81,13 +82,14 @@ def by_initiator(
     model = model.subtree([target])
     flavours = Flavours(model)
 
-    def given(name: str | None) -> Any:
-        return flavours.under(
-            Reference(target), frozenset(HouseEvent(e.name, e.name == name) for e in starts)
-        )
+    def given(name: str | None, term: Any) -> Any:
+        return flavours.under(term, frozenset(HouseEvent(e.name, e.name == name) for e in starts))
 
-    def solved(name: str, formula: Any, rate: float, max_order: int | None) -> Result:
-        top = Gate(f"{target} (given {name})", formula)
+    def rules_given(name: str | None) -> list[Substitution]:
+        return [rule.map_terms(partial(given, name)) for rule in model.substitutions.values()]
+
+    def solved(name: str | None, formula: Any, rate: float, max_order: int | None) -> Result:
+        top, rules = Gate(f"{target} (given {name or 'no initiator'})", formula), rules_given(name)
         cutoff = request.cutoff and min(request.cutoff / (rate or 1), 1.0)
         asked = request.replace(
             targets=(top.name,),
@@ -97,15 +99,19 @@ def by_initiator(
             average=False,
             sil=False,
         )
-        [result] = solve(model.replace(*flavours.copies.values(), top).subtree([top.name]), asked)
+        part = model.replace(*flavours.copies.values(), *rules, top).subtree([top.name])
+        [result] = solve(part, asked)
         return result
 
     rates = [frequency_of(event, event.frequency, model, request) for event in starts]
-    unprompted = given(None)
-    rest = solved("no initiator", unprompted, 1.0, request.max_order)
+    unprompted = given(None, Reference(target))
+    rest = solved(None, unprompted, 1.0, request.max_order)
+    for rule in rules_given(None):  # one that names no initiator holds before and after alike
+        if rule != model.substitutions[rule.name] and not rule.replaced:
+            unprompted &= ~rule.hypothesis | rule.target
     others = request.max_order and request.max_order - 1  # the initiator is one of a set's events
     parts = [
-        solved(e.name, given(e.name) & ~unprompted, r.values[-1], others)
+        solved(e.name, given(e.name, Reference(target)) & ~unprompted, r.values[-1], others)
         for e, r in zip(starts, rates, strict=True)
     ]
     shares = [

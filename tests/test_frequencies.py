@@ -189,3 +189,17 @@ def test_an_end_state_above_1_says_that_its_sequences_overlap():
     found = ftx.analyze(model, top="end")
     assert (found.probability, found.exact) == (pytest.approx(0.46 + 0.9), False)
     assert "do not exclude each other" in found.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("rule", "given"),
+    [
+        (ftx.Substitution("r", LEAK & A, False), 0.9 * 0.2 * 0.6),
+        (ftx.Substitution("r", Gate("g", LEAK & A), C), 0.9 * 0.2 * 0.6 + 0.1 * 0.8 * 0.4),
+        (ftx.Substitution("r", A & B, False), 0.1 * 0.8 + 0.9 * 0.2 * 0.6),
+        (ftx.Substitution("r", C, LEAK), 0.28),  # b & c now counts only with the leak
+    ],
+)
+def test_a_substitution_may_name_an_initiator(rule, given):
+    found = ftx.analyze(ftx.Model(rule, tops=Gate("top", LEAK & (A | B) | B & C)))
+    assert (found.frequency, found.exact) == (pytest.approx(25 * given), True)
