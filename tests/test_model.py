@@ -38,6 +38,17 @@ def test_a_long_chain_of_operators_looks_at_each_argument_once(monkeypatch):
     assert chain == ftx.any_of(*names)
 
 
+@pytest.mark.parametrize("join", [operator.or_, operator.and_, operator.xor])
+def test_a_very_long_chain_nests_and_keeps_its_meaning(join):
+    events = [BasicEvent(f"e{i}", 0.5) for i in range(5000)]
+    chain = functools.reduce(join, events)
+    assert max(len(term.arguments) for term in ftx.subterms(chain)) <= 2000
+    states = {event.name: 0b1010 | (event.name == "e7") << 2 for event in events}
+    assert ftx.truth(Model(Gate("top", chain)), states)["top"] == functools.reduce(
+        join, states.values()
+    )
+
+
 def test_truth_in_listed_states():
     model = Model(Gate("top", A & ~B | C))
     states = [[n for i, n in enumerate("abc") if k >> i & 1] for k in range(8)] * 3

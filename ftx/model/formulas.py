@@ -45,6 +45,7 @@ class Connective(StrEnum):
 
 
 _CONNECTIVES: dict[str, Connective] = {connective: connective for connective in Connective}
+_WIDEST_JOIN = 2000  # arguments; beyond this, operators nest
 _FIXED_ARITY = {
     **dict.fromkeys(["true", "false"], 0),
     **dict.fromkeys(["not", "vote"], 1),
@@ -191,8 +192,9 @@ def _join(connective: Connective, left: FormulaLike, right: FormulaLike) -> Form
         side.arguments if isinstance(side, Formula) and side.connective is connective else (side,)
         for side in joined.arguments
     )
-    # To check the sides' own arguments again would make a long chain of `|` very slow.
-    fill(joined, "arguments", first + second)
+    # To check or to copy every argument at each step would make a long chain of `|` quadratic.
+    if len(first) + len(second) <= _WIDEST_JOIN:
+        fill(joined, "arguments", first + second)
     return joined
 
 
