@@ -51,6 +51,10 @@ def test_what_ftx_wrote_and_is_cut_at_any_line(format, text):
     [
         ("galileo", "toplevel A; A prob=0.1;\nT prob=0.5;", ":2: nothing uses 'T'"),
         ("galileo", "toplevel A; A prob=0.1;\n// ftx: mission_time 2 h", ":2: this is ignored"),
+        ("galileo", "toplevel A; A prob=0.1;\nG or A;", ":2: nothing uses 'G'"),
+        ("ftrex", "T + A\n* B\nENDTREE\nIMPORT\n0.1 A\n", ":2: this line is ignored"),
+        ("csv", "parent,type,child,p\nT,or,A,0.1\n,,G,\nG,or,A,\n", ":3: .*'G' is no gate's input"),
+        ("csv", "name,rate,mission time\na,1e-3,0\n", ":2: cell C2: .*mission time of 0"),
         ("ftrex", "T * A B\nENDTREE\nIMPORT\n0.1 A\n", ":4: .*cut short"),
         ("csv", "name,probability,label\na,0.15,x\nb,0.1", ":3: .*cut short"),
         ("csv", "name,probability,label\na,0,5\n", ":2: 0,5 is in two cells"),
@@ -70,11 +74,18 @@ def test_doubts(format, text, warning):
         ("name,probability,label\na,0,5,\n", ":2: 0,5 is in two cells"),
         ("name,probability,label\na,0,05\n", ":2: 0,05 is in two cells"),
         ("name,type,k,inputs\nt,2/3,3,a b c\n", ":2: .*has a k of 3"),
+        (f"name,type,inputs\nt,vote 1-2,{' '.join('abcdefghijkl')}\n", ":2: .*needs the type"),
     ],
 )
 def test_a_table_that_contradicts_itself(text, error):
     with pytest.raises(ftx.ModelError, match=error):
         ftx.loads(text, "csv")
+
+
+def test_a_child_with_no_parent_may_be_the_top_or_hold_data():
+    model = ftx.loads("parent,type,child,p\n,vote 2/2,T,\nT,,A,\nT,,B,0.2\n,,A,0.1\n", "csv")
+    assert not model.warnings
+    assert ftx.analyze(model).probability == pytest.approx(0.02)
 
 
 def test_whole_numbers_side_by_side_raise_no_doubt():

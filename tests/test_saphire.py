@@ -84,6 +84,12 @@ def test_native_success_is_at_the_projects_mission_time(project):
     assert found.probability == pytest.approx((1 - GRID) * (1 + math.expm1(-0.11) / 11) * 0.972)
 
 
+def test_a_tree_that_is_used_with_no_transfer_is_reported(project):
+    (project / "_Subs/.FTL").write_text(FILES["FTL"] + "P, ALL =\nALL OR COOL\n^EOS\n")
+    with pytest.warns(ftx.FtxWarning, match="FTL:12: 'COOL' is taken as another tree's gate"):
+        ftx.load(project)
+
+
 def test_a_tree_that_is_set_true_as_an_event_is_reported(project):
     (project / "_Subs/.BEI").write_text(FILES["BEI"].replace("COOL, 1,", "COOL, T,"))
     model = ftx.load(project)

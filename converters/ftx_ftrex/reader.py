@@ -26,8 +26,12 @@ def read(file: ftx.InputFile, draft: ftx.Draft) -> None:
                 name, label = json.loads(line.split(None, 2)[2])
                 if name != "":
                     notes[words[1]] = name if isinstance(name, bool) else str(name), str(label)
-        elif not words or line.startswith("*"):
-            closed |= words == ["*XEQ"]
+        elif not words or line.startswith("**"):
+            continue
+        elif words == ["*XEQ"]:
+            closed = True
+        elif line.startswith("*"):
+            draft.warn("this line is ignored; a comment starts with **", source)
         elif words == ["ENDTREE"] or (
             section != "gates" and words[0] in ("PROCESS", "IMPORT", "LIMIT")
         ):

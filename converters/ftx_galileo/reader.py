@@ -178,8 +178,9 @@ class _Reader:
                 )
             self._draft.add(gate)
         self._draft.add(*self._events.values())
-        if idle := [e for name, e in self._events.items() if name not in self._mentioned]:
-            others = f" or {len(idle) - 1:,} other events" * (len(idle) > 1)
+        defined = (*self._gates.values(), *self._events.values())
+        if idle := [element for element in defined if element.name not in self._mentioned]:
+            others = f" or {len(idle) - 1:,} more" * (len(idle) > 1)
             message = f"nothing uses {idle[0].name!r}{others}; is a gate or a dependency missing?"
             self._draft.warn(message, idle[0].source)
         if self._top is not None:

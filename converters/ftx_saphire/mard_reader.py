@@ -37,6 +37,7 @@ class _Reader:
         self._gates: dict[str, ftx.Gate] = {}
         self._transfers: dict[str, ftx.Source] = {}
         self._used: dict[str, ftx.Source] = {}
+        self._leaves: dict[str, ftx.Source] = {}  # inputs that their own tree has no row for
 
     def _descriptions(self, kind: str) -> dict[str, str]:
         rows = (row.fields(2) for row in self._project.rows(kind))
@@ -56,6 +57,9 @@ class _Reader:
             self._draft.warn(message, self._transfers[name])
         for name in (name for name in self._gates if self._data.field(name, 2) in ("T", "F")):
             self._draft.warn(f"{name!r} {SWITCHED}", self._data.rows[name].source)
+        for name in (n for n in self._leaves if n in self._gates and n in self._data.rows):
+            message = f"{name!r} is taken as another tree's gate, not as its single event"
+            self._draft.warn(f"{message}; a row {name} TRAN would say so", self._leaves[name])
         event_trees = linked_trees(project, self._draft)
         asked: dict[str, ftx.Source] = {}
         for linked in event_trees.values():
@@ -97,8 +101,12 @@ class _Reader:
                 rows.append((row.source, words))
             else:
                 self._transfers.setdefault(self._project.name(words[0]), row.source)
+        own = {row.text.upper().split()[0] for row in section.rows}
         for source, (word, *rest) in rows:
             name = self._project.name(word)
+            if rest[:1] != ["TRAN"]:
+                for leaf in (w for w in (w.removeprefix("/") for w in rest[1:]) if w not in own):
+                    self._leaves.setdefault(self._project.name(leaf), source)
             try:
                 gate = ftx.Gate(
                     name,

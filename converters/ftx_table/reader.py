@@ -13,7 +13,9 @@ from ftx_table.sheets import NUMBERS, Cell, Record, records
 _EVENTS = ("", "event", "basic", "basicevent", "be", "undeveloped", "undevelopedevent", "initiator")
 _HOUSES = ("house", "houseevent", "true", "false")
 _GATES = ("and", "or", "not", "nand", "nor", "xor")
-_VOTE = re.compile(r"(?:vot(?:e|ing)?|atleast|kofn|koon|k/n)(\d*)|(\d+)(?:/|of|oo)(\d+)")
+_VOTE = re.compile(
+    r"(?:vot(?:e|ing)?|atleast|kofn|koon|k/n)(\d*)|(?:vot(?:e|ing)?)?(\d+)(?:/|of|oo)(\d+)"
+)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
 
 
@@ -22,7 +24,9 @@ def read(files: Sequence[ftx.InputFile], draft: ftx.Draft, columns: Mapping[str,
 
 
 def _kind(cell: Cell) -> str:
-    return re.sub(r"[\s_-]|gate$", "", cell.text.casefold())
+    text = cell.text.casefold()
+    apart = re.search(r"\d[\s_-]++\d", text)  # "vote 1-2" is not "vote 12"
+    return text if apart else re.sub(r"[\s_-]|gate$", "", text)
 
 
 def _folded(name: str) -> str:
@@ -38,6 +42,9 @@ class _Reader:
         self._rows, self._draft = rows, draft
         self._nodes: dict[str, Record] = {}
         self._tops: list[str] = []
+        self._used: set[str] = set()
+        self._linked = False
+        self._orphans: list[Cell] = []  # children with no parent, below the first link
         cells = [cell for row in rows for field in NUMBERS for cell in row.get(field, ())]
         self._with_commas = {
             c.source.file for c in cells if "," in c.text and not _THOUSANDS.fullmatch(c.text)
@@ -91,6 +98,9 @@ class _Reader:
         [child] = row.pop("child", [None])
         if child is not None:  # a link: the type is the parent's, and the rest is the child's
             parent, own = parent or own, child
+            if parent is None and self._linked:
+                self._orphans.append(child)
+            self._linked |= parent is not None
             if parent is not None and _kind(row.get("type", [child._replace(value="")])[0]) not in (
                 *_EVENTS,
                 *_HOUSES,
@@ -112,6 +122,16 @@ class _Reader:
             if not self._attempt(self._define, name, node, logic):
                 self._draft.stand_in(ftx.BasicEvent, name)
         self._draft.describe(tops=self._tops)
+        if self._orphans and not self._draft.errors:
+            self._doubt_orphans()
+
+    def _doubt_orphans(self) -> None:
+        """Merged cells leave a gate's name in the first of its rows alone."""
+        placed = self._used.union(self._tops)
+        for cell in (cell for cell in self._orphans if self._name(cell.text, cell) not in placed):
+            advice = "if it has the parent above it, fill that in, even in a merged cell"
+            message = f"cell {cell.place}: {cell.text!r} is no gate's input; {advice}"
+            self._draft.warn(message, cell.source)
 
     def _attempt(self, step: Any, *arguments: Any) -> bool:
         try:
@@ -178,6 +198,7 @@ class _Reader:
                 for n in names
                 if n.strip()
             ]
+        self._used.update(use.name for use in inputs)
         vote = _VOTE.fullmatch(kind)
         if vote is None and kind not in _GATES:
             raise cell.fault(
@@ -230,6 +251,9 @@ class _Reader:
                 "table.columns=ignore=HEADING"
             )
         time = data.get("mission_time", ftx.TIME)
+        if time == 0 and "test_interval" not in data:
+            message = "nothing fails in a mission time of 0; leave it empty to take the model's"
+            self._draft.warn(f"cell {node['mission_time'][0].place}: {message}", cell.source)
         if "test_interval" in data:
             return {
                 "probability": ftx.latent(data["rate"], data["test_interval"], data.get("mttr", 0))
