@@ -69,7 +69,7 @@ def spread():
 
 SLOW = {
     "static": (lambda: tangle(150), "--solver static"),
-    "elimination": (lambda: tangle(150), "--solver elimination --option elimination.work=1e18"),
+    "elimination": (lambda: tangle(90), "--solver elimination --option elimination.work=1e18"),
     "cutoff": (lambda: tangle(150), "--solver cutoff --option cutoff.work=1e12"),
     "fussell-vesely": (lambda: tangle(55), "--importance"),
     "enumeration": (
