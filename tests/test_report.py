@@ -437,3 +437,19 @@ def test_a_cut_set_over_an_initiator_shows_its_frequency(tmp_path):
         assert cut_sets.findall(".//th")[-1].text_content() == heading
         assert [row[-1] for row in rows(cut_sets)] == shown
         assert "frequency, rare event0.25" in page.find(".//dl").text_content()
+
+
+def test_an_end_states_probability_is_said_to_be_conditional(fixtures, tmp_path):
+    model = ftx.load(fixtures / "loss_of_power.toml")
+    page = page_of(ftx.analyze(model, top="core_damage"), tmp_path)
+    assert page.findtext(".//dl//dt") == "Probability given its initiating event"
+
+
+def test_a_sequence_that_shares_equipment_with_its_initiator_is_ranked_by_frequency(tmp_path):
+    tree = EventTree("T", [EventPath({}, [CollectFormula(A & B)], sequence="S")])
+    model = Model(tree, ftx.InitiatingEvent("I", "T", event=Gate("start", A | C)))
+    page = page_of(ftx.analyze(model, top="S", cut_sets=5, importance=True), tmp_path)
+    cut_sets = panel(page, "Minimal cut sets")
+    assert cut_sets.findall(".//th")[-1].text_content() == "Frequency"
+    assert rows(cut_sets) == [["1", "a b", "2", "0.02"]]
+    assert "events, for the frequency" in page.text_content()

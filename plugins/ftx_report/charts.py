@@ -58,7 +58,7 @@ def histogram(found: ftx.Uncertainty, field: str) -> str:
     with figure(*_SIZE) as drawn:
         axes = drawn.add_subplot(xlabel=field, ylabel="samples")
         if bins[0].lower > 0 and widths[-1] > 2 * widths[0]:
-            axes.set_xscale("log")
+            axes.set(xscale="log", xlabel=f"{field}, on a log scale")
         axes.bar(
             [part.lower for part in bins],
             [part.samples for part in bins],

@@ -136,7 +136,8 @@ def _summary(analysis: ftx.Analysis, anchors: Mapping[str, str]) -> str:
         *("Target", "Initiating event", "Probability", "Bounds", "Frequency", "Frequency bounds"),
         *("Is", "Time", "Solver"),
     )
-    given = "A sequence's probability is that given its initiating event."
+    given = "The probability of a sequence or an end state is that given its initiating event."
+    conditional = any(r.sequence or "end_states" in r.conventions for r in analysis)
     rest = (
         f"{len(anchors):,} of the {len(rows):,} are shown in detail below; choose others with "
         "--top, or raise --option report.targets."
@@ -144,7 +145,7 @@ def _summary(analysis: ftx.Analysis, anchors: Mapping[str, str]) -> str:
     return html.panel(
         "Every top, sequence and end state",
         html.table(headings, rows, kind="results"),
-        html.note(given * any(r.sequence for r in analysis), rest * (len(anchors) < len(rows))),
+        html.note(given * conditional, rest * (len(anchors) < len(rows))),
     )
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import ftx
 from ftx_report import chains, extras
@@ -15,6 +15,8 @@ from ftx_report.lighting import holding
 from ftx_report.shapes import as_svg
 from ftx_report.targets import Target
 from ftx_report.viewer import viewer
+
+_OF_FREQUENCY = {"initiators", "initiating_events"}  # conventions under which importance is of it
 
 
 def section(
@@ -47,6 +49,7 @@ def _headline(result: ftx.Result, request: ftx.Request | None, timeless: bool) -
     first = request is not None and request.measure == "first-failure"
     probability = "Probability" + " of a first failure" * first
     probability += f" given {result.initiating_event}" * bool(result.sequence)
+    probability += " given its initiating event" * ("end_states" in result.conventions)
     values = [
         (probability, result.probability, result.bounds),
         ("Frequency", result.frequency, result.frequency_bounds),
@@ -124,9 +127,7 @@ def _worth(cut_set: ftx.CutSet, result: ftx.Result, marked: bool) -> Cell:
     if cut_set.frequency is not None:
         mark, value, whole = "f = ", cut_set.frequency, result.frequency
     else:
-        joint = "initiating_events" in result.conventions
-        mark, value = "P = ", cut_set.probability
-        whole = result.frequency if joint else result.probability
+        mark, value, whole = "P = ", cut_set.probability, result.probability
     cell = html.bar(value / whole if whole else 0.0, mark * marked + number(value))
     return cell._replace(value=value)
 
@@ -151,7 +152,7 @@ def _importance(result: ftx.Result, model: ftx.Model) -> str:
         )
     headings = "Event Label Birnbaum Criticality Diagnostic Fussell-Vesely RAW RRW".split()
     title = f"Importance of {len(rows):,} event{'s' * (len(rows) > 1)}"
-    title += ", for the frequency" * ("initiators" in result.conventions)
+    title += ", for the frequency" * bool(result.conventions.keys() & _OF_FREQUENCY)
     return html.panel(title, html.table(headings, rows, kind="importance", digits=4))
 
 
