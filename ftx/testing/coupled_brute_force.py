@@ -6,7 +6,7 @@ import math
 from collections.abc import Collection, Mapping
 from fractions import Fraction
 from functools import cached_property
-from itertools import combinations, product
+from itertools import combinations
 
 import ftx
 from ftx.testing.brute_force import State, exactly, holds, ratio, subsets
@@ -82,8 +82,8 @@ def spread(
 
 
 class CoupledTruth:
-    """`outcomes` has the causes that occurred, the members that they fail, whether the top holds,
-    and the probability."""
+    """`outcomes` has the causes that occurred, the same with members in place of sub-events,
+    whether the top holds, and the probability."""
 
     def __init__(self, model: ftx.Model, top: str, reading: str = "independent") -> None:
         self.model = model
@@ -112,22 +112,26 @@ class CoupledTruth:
             ]
             factors.append([*alone, (frozenset(), 1 - sum(p for _, p in alone))])
         self.valid = all(p >= 0 for factor in factors for _, p in factor)
-        self._spread: list[tuple[set[str], dict[str, bool]]] = []
-        self.outcomes: list[tuple[State, State, bool, float]] = []
-        rounded = ([(state, float(p)) for state, p in factor] for factor in factors)
-        for choice in product(*rounded):
-            causes = frozenset().union(*(state for state, _ in choice))
-            own = causes.union(*(self.parts[name][0] for name in causes & self.parts.keys()))
-            failed, known = spread(model, own, causes)
-            self._spread.append((failed, known))
-            weight = math.prod(p for _, p in choice)
-            self.outcomes.append((causes, own, holds(model, top, failed, known), weight))
-        self.probability = math.fsum(weight for *_, true, weight in self.outcomes if true)
+        outcomes: list[tuple[State, State, float]] = [(frozenset(), frozenset(), 1.0)]
+        for factor in factors:
+            sides = [(state, self._failed_by(state), float(p)) for state, p in factor]
+            outcomes = [(a | b, x | y, w * p) for a, x, w in outcomes for b, y, p in sides]
+        # Many outcomes fail the same events, and the tree is walked once for them all.
+        self._spread = {own: spread(model, own, own) for own in {own for _, own, _ in outcomes}}
+        true = self._holding(top)
+        self.outcomes = [(causes, own, true[own], weight) for causes, own, weight in outcomes]
+        self.probability = math.fsum(weight for _, own, weight in outcomes if true[own])
+
+    def _failed_by(self, causes: State) -> State:
+        return frozenset().union(*(self.parts[n][0] if n in self.parts else [n] for n in causes))
+
+    def _holding(self, name: str) -> dict[State, bool]:
+        return {own: holds(self.model, name, *state) for own, state in self._spread.items()}
 
     def probability_of(self, name: str) -> float:
         """Of any other event or gate."""
-        pairs = zip(self.outcomes, self._spread, strict=True)
-        return math.fsum(w for (*_, w), state in pairs if holds(self.model, name, *state))
+        true = self._holding(name)
+        return math.fsum(weight for _, own, _, weight in self.outcomes if true[own])
 
     @cached_property
     def cut_sets(self) -> set[State]:
@@ -140,10 +144,12 @@ class CoupledTruth:
     def importance(self, name: str) -> dict[str, float]:
         group = self.model.ccf_groups.get(name) or self.model.exclusive_groups.get(name)
         events = set(group.affects if group else [name])
-        sums = {}
-        for occurs in (True, False):
-            rows = [(true, w) for _, own, true, w in self.outcomes if bool(own & events) == occurs]
-            sums[occurs] = math.fsum(w for true, w in rows if true), math.fsum(w for _, w in rows)
+        weights: list[list[list[float]]] = [[[], []], [[], []]]  # by the event, then by the top
+        for causes, own, true, weight in self.outcomes:
+            weights[not events.isdisjoint(causes if name in self.parts else own)][true].append(
+                weight
+            )
+        sums = [(math.fsum(held), math.fsum(held + sound)) for sound, held in weights]
         if_true, if_false = ratio(*sums[True]), ratio(*sums[False])
         return {
             "birnbaum": if_true - if_false,
