@@ -145,3 +145,26 @@ def test_nothing_is_taken_for_what_it_is_not():
     for column, message in (("k", "has a k of 2"), ("top", "yes or no")):
         with pytest.raises(ftx.ModelError, match=message):
             read(f"name,type,inputs,{column}\nT,or,A B C,2\n")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "name,probability\na,0.5\n\nname,rate,mttr\nb,0.1,1\n",  # two tables on one sheet
+        "a,0.5\nname,probability\nb,0.1\n",  # sorted with its headings
+    ],
+)
+def test_data_above_the_headings_are_reported(text):
+    assert "<text>:1: the rows above the headings" in str(read(text).warnings[0])
+    assert not read(f"Pump study,,,\n{CLEAN}").warnings
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell"),
+    [("G,or,A,0.1\n,,B,0.1\nH,or,B,\n", "C5"), ("H,or,B,0.1\nG,or,A,0.1\n,,B,\n", "C6")],
+)
+def test_a_merged_parent_over_a_shared_input_is_reported(rows, cell):
+    start = "parent,type,child,p\nT,and,G,\nT,,H,\n"
+    [warning] = read(start + rows).warnings
+    assert f"cell {cell}: 'B' has no parent here" in warning.message
+    assert not read(start + ",or,G,\nG,,A,0.1\nH,or,A,\n").warnings

@@ -43,6 +43,14 @@ def split(file: ftx.InputFile, marks: str, fit: Callable[[Grid], Any]) -> tuple[
     return best, list(parsed(best, True))
 
 
+def more_than_titles(file: ftx.InputFile, above: Grid, sheet: str = "") -> list[ftx.Diagnostic]:
+    """Rows above the headings may be another table, or data that a sort has put there."""
+    lines = [line for line, row in above if sum(cell not in (None, "") for cell in row) > 1]
+    where = f" in {sheet!r}" * bool(sheet)
+    message = f"the rows above the headings{where} are taken as a title, and are not read"
+    return [ftx.Diagnostic(message, file.at(line)) for line in lines[:1]]
+
+
 def doubts(
     file: ftx.InputFile, mark: str, fields: Sequence[str | None], numeric: Sequence[str], rows: Grid
 ) -> Iterator[ftx.Diagnostic]:

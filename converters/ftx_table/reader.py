@@ -43,8 +43,9 @@ class _Reader:
         self._nodes: dict[str, Record] = {}
         self._tops: list[str] = []
         self._used: set[str] = set()
-        self._linked = False
-        self._orphans: list[Cell] = []  # children with no parent, below the first link
+        self._links = 0
+        # Children with no parent, below a link: each with the links above it, and its other cells.
+        self._orphans: list[tuple[Cell, int, Record]] = []
         cells = [cell for row in rows for field in NUMBERS for cell in row.get(field, ())]
         self._with_commas = {
             c.source.file for c in cells if "," in c.text and not _THOUSANDS.fullmatch(c.text)
@@ -98,9 +99,9 @@ class _Reader:
         [child] = row.pop("child", [None])
         if child is not None:  # a link: the type is the parent's, and the rest is the child's
             parent, own = parent or own, child
-            if parent is None and self._linked:
-                self._orphans.append(child)
-            self._linked |= parent is not None
+            if parent is None and self._links:
+                self._orphans.append((child, self._links, row))
+            self._links += parent is not None
             if parent is not None and _kind(row.get("type", [child._replace(value="")])[0]) not in (
                 *_EVENTS,
                 *_HOUSES,
@@ -127,11 +128,15 @@ class _Reader:
 
     def _doubt_orphans(self) -> None:
         """Merged cells leave a gate's name in the first of its rows alone."""
-        placed = self._used.union(self._tops)
-        for cell in (cell for cell in self._orphans if self._name(cell.text, cell) not in placed):
-            advice = "if it has the parent above it, fill that in, even in a merged cell"
-            message = f"cell {cell.place}: {cell.text!r} is no gate's input; {advice}"
-            self._draft.warn(message, cell.source)
+        for cell, links, row in self._orphans:
+            name = self._name(cell.text, cell)
+            # An input of another gate may have a row for its type, or one below for its data.
+            defines = "type" in row and "inputs" in self._nodes[name]
+            explained = name in self._used and (defines or (row and links == self._links))
+            if not (explained or name in self._tops):
+                what = "has no parent here" if name in self._used else "is no gate's input"
+                advice = "if it has the parent above it, fill that in, even in a merged cell"
+                self._draft.warn(f"cell {cell.place}: {cell.text!r} {what}; {advice}", cell.source)
 
     def _attempt(self, step: Any, *arguments: Any) -> bool:
         try:

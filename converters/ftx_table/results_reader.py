@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
 import ftx
-from ftx_table.delimited import Grid, doubts, split
+from ftx_table.delimited import Grid, doubts, more_than_titles, split
 from ftx_table.sheets import heading_key
 
 _HEADINGS = {
@@ -32,6 +32,7 @@ def read_results(files: Sequence[ftx.InputFile]) -> ftx.Analysis:
         if ignored := [h for h, field in zip(headings, fields, strict=True) if h and not field]:
             message = f"these columns are not read: {', '.join(ignored)}"
             warnings.append(ftx.Diagnostic(message, file.at(line)))
+        warnings += more_than_titles(file, rows[: start or 0])
         body = rows[0 if start is None else start + 1 :]
         for line, row in body:
             try:

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import ftx
-from ftx_table.delimited import TITLE_ROWS, Grid, doubts, split
+from ftx_table.delimited import TITLE_ROWS, Grid, doubts, more_than_titles, split
 
 NUMBERS = ("probability", "rate", "mttr", "test_interval", "mission_time", "frequency")
 _HEADINGS = {
@@ -112,6 +112,7 @@ def records(file: ftx.InputFile, given: Mapping[str, str], draft: ftx.Draft) -> 
                     f"the sheet {sheet[:-1]!r} has no known headings, and is not read", file.at()
                 )
             continue
+        draft.warnings += more_than_titles(file, grid[:start], sheet[:-1])
         line, headings = grid[start]
         mapped = {columns[heading_key(h)] for h in headings if heading_key(h) in columns}
         fields = [
