@@ -149,3 +149,18 @@ def test_only_the_shortest_periodic_test_may_leave_out_the_time(text, repair_rat
     law = ftx.periodic_test(1e-3, 100, 50, repair_rate=repair_rate)
     assert model.basic_events["a"].probability == law
     assert ftx.loads(ftx.convert(model, "toml").content) == model
+
+
+@pytest.mark.parametrize(
+    ("text", "word"),
+    [
+        ('gates.T = "A"\nbasic_events.A = "0.01 * {}"\nparameters.time = 24', "time"),
+        ('gates.T = "A & {}"\nbasic_events.A = 0.48\nbasic_events.true = 0.5', "true"),
+    ],
+)
+def test_a_name_that_a_reserved_word_hides(text, word):
+    with pytest.warns(ftx.FtxWarning, match=f":4: .*write '{word}' to use this"):
+        ftx.loads("format = 1\n" + text.format(word))
+    model = ftx.loads("format = 1\n" + text.format(f"'{word}'"))
+    assert not model.warnings
+    assert ftx.analyze(model).probability == pytest.approx(0.24)

@@ -12,6 +12,7 @@ import ftx
 from ftx_toml.instructions import FORMS
 from ftx_toml.lines import DEEPEST, QUOTED, Key, key_lines, too_deep
 from ftx_toml.schema import CONTAINERS, DETAILS, PARTS, PATH, SECTIONS, SETTINGS, VERSION, Section
+from ftx_toml.spelling import RESERVED_EVENTS, RESERVED_PARAMETERS
 
 _WANTED = {
     "text": "a string",
@@ -67,7 +68,7 @@ class _Reader:
     def __init__(self, file: ftx.InputFile, draft: ftx.Draft) -> None:
         self._file = file
         self._draft = draft
-        text = file.text(quoted=QUOTED)
+        self._text = text = file.text(quoted=QUOTED)
         self._document = _parse(file, text, draft)
         self._lines = key_lines(text)
 
@@ -97,6 +98,7 @@ class _Reader:
                 raise _fatal(f"{name} must be a table, as in [{name}]", self._at((name,)))
             for element, entry in table.items():
                 self._element((name, element), section, element, entry)
+            self._warn_of_reserved(name, table)
         containers = document.get(CONTAINERS, [])
         if not isinstance(containers, list) or not all(isinstance(c, dict) for c in containers):
             raise _fatal(f"write each container under [[{CONTAINERS}]]", self._at((CONTAINERS,)))
@@ -152,6 +154,15 @@ class _Reader:
                     message + ftx.did_you_mean(name, known, advice), self._at((*key, name))
                 )
         return fields
+
+    def _warn_of_reserved(self, section: str, table: Mapping[str, Any]) -> None:
+        """`time = 24` is a parameter, but the `time` in an expression is still the mission time."""
+        kind = SECTIONS[section].kind
+        words = RESERVED_EVENTS if issubclass(kind, ftx.Event) else ()
+        for word in RESERVED_PARAMETERS if kind is ftx.Parameter else words:
+            if word in table and f"'{word}'" not in self._text:
+                message = f"the word {word} has its own meaning; write '{word}' to use this"
+                self._draft.warn(f"{message} {kind.kind}", self._at((section, word)))
 
     def _warn_of_commas(self, value: Any, source: ftx.Source) -> None:
         from ftx_toml.slips import decimal_commas

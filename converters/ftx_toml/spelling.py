@@ -9,6 +9,8 @@ import ftx
 
 EVENT_NAME = r"[^\W\d][\w.-]*"
 PARAMETER_NAME = r"[^\W\d][\w.]*"  # a hyphen would be a minus
+RESERVED_EVENTS = ("true", "false")
+RESERVED_PARAMETERS = (*RESERVED_EVENTS, "time", "pi", "unset")
 
 DEFAULTS: dict[str, tuple[int, tuple[ftx.Expression, ...]]] = {
     "exponential": (2, (ftx.TIME,)),
@@ -32,8 +34,8 @@ def _quoted(name: str) -> str:
     return "'" + name.replace("'", "''") + "'"
 
 
-def _name(name: str, pattern: str, reserved: str) -> str:
-    return name if re.fullmatch(pattern, name) and name not in reserved.split() else _quoted(name)
+def _name(name: str, pattern: str, reserved: tuple[str, ...]) -> str:
+    return name if re.fullmatch(pattern, name) and name not in reserved else _quoted(name)
 
 
 def _within(part: Text, level: int) -> str:
@@ -54,7 +56,10 @@ def spell_formula(formula: ftx.Formula | ftx.Reference) -> str:
         inside = ", ".join(counts + [text for text, _ in parts])
         return f"{term.connective}({inside})" if parts else term.connective, _ATOM
 
-    return ftx.fold(formula, lambda r: (_name(r.name, EVENT_NAME, "true false"), _ATOM), combine)[0]
+    def leaf(use: ftx.Reference) -> Text:
+        return _name(use.name, EVENT_NAME, RESERVED_EVENTS), _ATOM
+
+    return ftx.fold(formula, leaf, combine)[0]
 
 
 def spell_expression(expression: ftx.Expression) -> str:
@@ -63,9 +68,7 @@ def spell_expression(expression: ftx.Expression) -> str:
 
     def leaf(value: Any) -> Text:
         if isinstance(value, ftx.ParameterReference):
-            return _name(value.name, PARAMETER_NAME, "true false time pi unset") + unit(
-                value
-            ), _ATOM
+            return _name(value.name, PARAMETER_NAME, RESERVED_PARAMETERS) + unit(value), _ATOM
         text = repr(value).lower()
         return text, _SIGNED if text.startswith("-") else _ATOM
 
