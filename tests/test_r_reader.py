@@ -144,6 +144,14 @@ def test_time_follows_into_what_was_computed_from_mission_time():
     assert "--time will not change it" in frozen.warnings[0].message
 
 
+def test_time_follows_a_mission_time_that_has_a_name():
+    model = read(
+        f"given <- c(hours = 100, rate = 1e-3)\nmission_time <- given['hours']\n{START}"
+        "tree <- addProbability(tree, 1, 1 - exp(-given['rate'] * mission_time))"
+    )
+    assert ftx.analyze(model, time=400).probability == pytest.approx(1 - math.exp(-0.4))
+
+
 def test_several_trees_are_tops_but_earlier_stages_are_not():
     model = read(
         'base <- addProbability(ftree.make("or"), 1, 0.5, tag = "A")\n'

@@ -295,8 +295,8 @@ class Interpreter:
             holder = self.globals if holder is self.builtins else holder
         if isinstance(value, Unknown) and _holds_tree(holder.values.get(name)):
             raise RError(f"the tree in {name!r} would be lost: {value}")
-        if name == "mission_time" and holder is self.globals and isinstance(value, int | float):
-            value = Timed(value, ftx.TIME, float(value))
+        if name == "mission_time" and holder is self.globals:
+            value = _as_mission_time(value)
         holder.values[name] = value
         return value
 
@@ -419,6 +419,13 @@ class Interpreter:
             values.append(self.evaluate(node, scope) if node and (wanted or active) else result)
         self.shown += [value for value in values if isinstance(value, Tree)]
         return values[0] if name == "print" and values else result
+
+
+def _as_mission_time(value: Any) -> Any:
+    """One that was taken from a named vector still has its name."""
+    if type(value) is Vector and value.kind == "atomic" and len(value.items) == 1:
+        return Vector([_as_mission_time(value.items[0])], value.names)
+    return Timed(value, ftx.TIME, float(value)) if isinstance(value, int | float) else value
 
 
 def _weight(*values: Any) -> int:
