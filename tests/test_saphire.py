@@ -84,6 +84,26 @@ def test_native_success_is_at_the_projects_mission_time(project):
     assert found.probability == pytest.approx((1 - GRID) * (1 + math.expm1(-0.11) / 11) * 0.972)
 
 
+@pytest.mark.parametrize(("kind", "frequency"), [("T", 1), ("F", 0)])
+def test_an_initiator_that_is_set_true_or_false(project, kind, frequency):
+    (project / "_Subs/.BEI").write_text(FILES["BEI"].replace("TRIP, N,", f"TRIP, {kind},"))
+    found = ftx.analyze(ftx.load(project))["CD"]
+    assert found.frequency == pytest.approx(frequency * (COOL - GRID))
+
+
+def test_a_drawn_tree_with_a_substitution_or_a_namesake(project):
+    drawn = (
+        "P, T, TRIP =\n^TOPS\nCOOL\n^LOGIC\n+1\n-1\n^SEQUENCES\nN\nY, 1, Y, OK\nY, 2, Y, CD\n"
+        "^NODESUBS\nNODEPOS 3\ncool = power\n^EOS\n"
+    )
+    (project / "_Subs/.SQL").unlink()
+    (project / "_Subs/.ETL").write_text(drawn)
+    assert ftx.analyze(ftx.load(project))["CD"].frequency == pytest.approx(2 * GRID)
+    (project / "_Subs/.ETL").write_text(drawn + drawn.replace("NODEPOS 3", "NODEPOS 2"))
+    with pytest.raises(ftx.ModelError, match=r"ETL:15: .*drawn otherwise at .*ETL:1"):
+        ftx.load(project)
+
+
 def test_a_tree_that_is_used_with_no_transfer_is_reported(project):
     (project / "_Subs/.FTL").write_text(FILES["FTL"] + "P, ALL =\nALL OR COOL\n^EOS\n")
     with pytest.warns(ftx.FtxWarning, match="FTL:12: 'COOL' is taken as another tree's gate"):

@@ -36,14 +36,14 @@ def _substitutions(lines: list[str]) -> dict[int, dict[str, str]]:
         if line.upper().startswith("NODEPOS"):
             node = found.setdefault(int(line.split()[1]), {})
         elif "=" in line and found:
-            column, _, tree = line.partition("=")
+            column, _, tree = line.upper().partition("=")
             node[column.strip()] = tree.strip()
     return found
 
 
 def _drawn(section: Section, project: Project) -> Iterator[Drawn]:
     blocks = _blocks(section)
-    columns = [name for name in re.split(r"[,\s]+", " ".join(blocks["^TOPS"])) if name]
+    columns = [name for name in re.split(r"[,\s]+", " ".join(blocks["^TOPS"]).upper()) if name]
     substitutions, node = _substitutions(blocks.get("^NODESUBS", [])), 1
     way: list[tuple[int, str, dict[str, str]]] = []  # each node's column, sign and substitutions
     ends = blocks["^SEQUENCES"][1:]
@@ -70,11 +70,12 @@ def _drawn(section: Section, project: Project) -> Iterator[Drawn]:
 def drawn_sequences(project: Project, starts: list[str]) -> dict[str, list[Drawn]]:
     """For each of these trees, with its transfers followed. A sequence is numbered by position."""
     trees = {}
-    sections = {
-        project.name(s.keys[1]) or project.name(s.keys[2]): s
-        for s in project.sections("ETL")
-        if s.keys[2:]
-    }
+    sections: dict[str, Section] = {}
+    for section in (s for s in project.sections("ETL") if s.keys[2:]):
+        name = project.name(section.keys[1]) or project.name(section.keys[2])
+        if _blocks(first := sections.setdefault(name, section)) != _blocks(section):
+            message = f"event tree {name!r} is drawn otherwise at {first.source}"
+            raise ftx.ModelError(ftx.Diagnostic(message, section.source))
     for name, section in sections.items():
         try:
             trees[name] = list(_drawn(section, project))

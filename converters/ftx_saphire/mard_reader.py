@@ -147,7 +147,9 @@ class _Reader:
             name = event if starts[event] == 1 else f"{event} ({tree})"
             start: Any = data.event(event, "", in_logic=False) if event in data.rows else None
             frequency = next(iter(start.terms()), None) if start is not None else None
-            if start is None:
+            if isinstance(start, ftx.HouseEvent):  # set true or false, to assess one event
+                frequency = float(start.state)
+            elif start is None:
                 message = (
                     f"event tree {tree!r} has no initiator with a row in a .BEI file, so its "
                     "sequences have no frequency"
