@@ -29,6 +29,8 @@ LANGUAGE = {
     "{ f <- function(a, unused) a; f(1, stop('never evaluated')) }": "1",
     "{ c <- 5; c(c, 1) }": "5 1",
     "(\\(x) x + 1)(2)": "3",
+    "{ d <- data.frame(p = 1:2); d['p'] <- d$p * 3; d$p }": "3 6",
+    "{ n <- 0; steps <- list(up = function() n <<- n + 1); cat(rep('', steps$up())); n }": "1",
     "4 |> sqrt() |> paste('a', sep = '-')": "2-a",
     "'b' |> paste('a', sep = _, 'c')": "abc",
     "sprintf('%s%02d:%5.2f%%', c('a', 'b'), 1:2, pi)": "a01: 3.14% b02: 3.14%",
@@ -150,6 +152,19 @@ def test_time_follows_a_mission_time_that_has_a_name():
         "tree <- addProbability(tree, 1, 1 - exp(-given['rate'] * mission_time))"
     )
     assert ftx.analyze(model, time=400).probability == pytest.approx(1 - math.exp(-0.4))
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("ifelse(TRUE, p <- 0.1, p <- 0.2)", "both sides"),
+        ("m <- matrix(1:4 / 10, 2); p <- sum(m[cbind(1, 2)]) / 2", "chosen by a matrix"),
+        ("v <- 1:2; f <- function() { v <- 3:4; v[1] <<- 0 }; f(); p <- v[2] / 10", "local"),
+    ],
+)
+def test_what_would_differ_from_r_is_refused(code, message):
+    with pytest.raises(ftx.ModelError, match=message):
+        read(f"{START}{code}\ntree <- addProbability(tree, 1, p)")
 
 
 def test_several_trees_are_tops_but_earlier_stages_are_not():

@@ -90,6 +90,8 @@ def _may_run(value: Any) -> bool:
 def could_build(part: Any, scope: Environment, seen: set[int] | None = None) -> bool:
     """Whether it could reach a builder, or a function that acts outside its own frame."""
     for node in nodes(part):
+        if node[0] == "call" and node[2][0] == "index":  # a list may hold any function
+            return True
         if node[0] == "name":
             holder = scope.holder(node[2])
             if holder is None and node[2] in ACTING and not (seen and node[2] == "return"):

@@ -63,6 +63,8 @@ def get(value: Any, indices: Sequence[Any], bracket: str) -> Any:
         return vector(parts, names) if one_row else Vector(parts, names, kind)
     if len(indices) != 1:
         raise Unknown("an array")
+    if kind in ("frame", "matrix") and getattr(indices[0], "kind", "") == "matrix":
+        raise Unknown("a table's cells, chosen by a matrix")
     items, names = elements(value), None if kind == "matrix" else names
     index = indices[0]
     if bracket == "$" and names and index not in names:  # `$` matches the start of a name
@@ -109,6 +111,10 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
     places = _positions(indices[0], len(items), names)
     if max(places, default=0) >= LONGEST_VECTOR:
         raise RLimit(f"an index is beyond {LONGEST_VECTOR:,}")
+    if kind == "frame" and bracket == "[":
+        if len(places) != 1 or getattr(value, "kind", "atomic") != "atomic":
+            raise Unknown("an assignment to several columns")
+        bracket = "[["  # a vector is the whole column
     whole_value = bracket != "[" and (kind != "atomic" or target is None or bracket == "$")
     if whole_value and value is None:
         kept = [i for i in range(len(items)) if i not in places]

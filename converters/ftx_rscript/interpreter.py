@@ -271,6 +271,10 @@ class Interpreter:
 
     def _assign(self, scope: Environment, target: Node, source: Node, outer: bool) -> Any:
         value = self.evaluate(source, scope)
+        if outer and target[0] != "name" and scope is not self.globals:
+            for root, _ in effects.assigned([("assign", self.line, target, None, outer)]):
+                if root[0] == "name" and root[2] in scope.values:
+                    raise RError(f"{root[2]!r} is both a local variable and changed by <<-")
         self._store(target, value, scope, outer)
         return value
 
@@ -397,6 +401,8 @@ class Interpreter:
                 return self._pass_over(name, function, arguments, scope)
         else:
             function = self.evaluate(callee, scope)
+        if function is _BUILT_IN["ifelse"] and any(effects.assigned(arguments)):
+            raise RError("ftx would run both sides of this ifelse(); assign under if and else")
         given: Named = []
         for key, node in arguments:
             if node and node[0] == "name" and node[2] == DOTS:
