@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Sequence
 
 from ftx.diagnostics import Diagnostic
@@ -19,6 +20,7 @@ def with_means(
     alignment: Alignment, by_phase: Sequence[Sequence[Result]], request: Request, alone: bool
 ) -> Iterator[Result]:
     """For each target, its mean and then its phases. `alone` is for a model's only alignment."""
+    whole = math.fsum(phase.time_fraction for phase in alignment.phases)  # 1, but for rounding
     tables = [{result.target: result for result in results} for results in by_phase]
     for target in dict.fromkeys(target for table in tables for target in table):
         present = [
@@ -27,7 +29,9 @@ def with_means(
             if target in table
         ]
         first = present[0][1]
-        probability, frequency = (_mean(present, f, request) for f in ("probability", "frequency"))
+        probability, frequency = (
+            _mean(present, whole, f, request) for f in ("probability", "frequency")
+        )
         unlike = f"{target!r} has no mean: it has a probability or a frequency in only some phases"
         mean = Result(
             target=target if alone else f"{target} ({alignment.name})",
@@ -50,8 +54,11 @@ def with_means(
             )
 
 
-def _mean(present: Sequence[tuple[Phase, Result]], field: str, request: Request) -> Quantity | None:
+def _mean(
+    present: Sequence[tuple[Phase, Result]], whole: float, field: str, request: Request
+) -> Quantity | None:
     if any("initiators" in result.conventions for _, result in present):  # what is absent is 0
         present = [pair for pair in present if getattr(pair[1], field) is not None]
     parts = [Quantity.of(result, field) for _, result in present]
-    return weighted_sum(parts, [phase.time_fraction for phase, _ in present], request.sampling)
+    weights = [phase.time_fraction / whole for phase, _ in present]
+    return weighted_sum(parts, weights, request.sampling)

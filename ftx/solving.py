@@ -185,4 +185,12 @@ def _solve(
         siblings=tops if len(only) < len(tops) else (),
     )
     for result, name in zip(checked_results(chosen, model, request), only, strict=True):
-        yield result.replace(target=name)
+        yield as_target(result, name, model)
+
+
+def as_target(result: Result, name: str, lowered: Model) -> Result:
+    """Under the name that was asked for. A sequence or a transform can use a spare directly, as
+    a gate can, and only the model that is solved has the warning of that."""
+    if "spare" in lowered.features and (notes := lowered.standby._warnings):
+        result = result.replace(warnings=tuple(dict.fromkeys([*result.warnings, *notes])))
+    return result if result.target == name else result.replace(target=name)

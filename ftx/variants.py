@@ -14,7 +14,7 @@ from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.request import Request
 from ftx.results import Result
-from ftx.solving import by_features, fallbacks_for, fitting_solver, lowered_for, solve
+from ftx.solving import as_target, by_features, fallbacks_for, fitting_solver, lowered_for, solve
 
 
 class Variants:
@@ -102,10 +102,8 @@ class Variants:
             lowered, tops = lowered_for(chosen, part, asked)
             model = first if lowered is part else self.at(lowered, 0)
             answers = self._checked(chosen, model, asked.replace(targets=tops, siblings=()))
-            for results, top, target in zip(answers, tops, asked.targets, strict=True):
-                if results is not None and top != target:
-                    results = [result.replace(target=target) for result in results]
-                yield target, results
+            for results, target in zip(answers, asked.targets, strict=True):
+                yield target, results and [as_target(r, target, model) for r in results]
 
     def _checked(
         self, solver: Solver, model: Model, request: Request

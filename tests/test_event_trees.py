@@ -448,3 +448,24 @@ def test_a_member_that_only_a_path_collects_is_in_use():
     group = ftx.CcfGroup("pumps", "beta", ["x", "y", "z"], 0.1, [0.5])
     [warning] = plant(CollectFormula("y"), others=[group, Gate("g", "x")]).warnings
     assert warning.message.startswith("no gate uses 'z',")
+
+
+def test_changing_the_equipment_of_an_initiator_gets_a_warning():
+    model = plant(ftx.SetBasicEvent(A, 0.5), CollectFormula(A), event=Gate("start", A & B))
+    analysis = ftx.analyze(model, top="S")
+    assert analysis.frequency == pytest.approx(0.1 * 0.2 * 0.5)
+    assert "collects 'a' with different data" in str(analysis.warnings[0])
+
+
+@pytest.mark.parametrize("fractions", [(0.33333,) * 3, (0.50005, 0.5)])
+def test_rounded_time_fractions_still_give_a_mean(fractions):
+    phases = [ftx.Phase(f"phase {i}", fraction) for i, fraction in enumerate(fractions)]
+    model = Model(Gate("top", A), ftx.Alignment("year", phases))
+    assert ftx.analyze(model)["top"].probability == pytest.approx(0.1, rel=1e-14)
+
+
+def test_a_phase_cannot_turn_an_initiator_into_a_probability():
+    leak = BasicEvent("leak", frequency=2)
+    phases = ftx.Phase("running", 0.5), ftx.Phase("outage", 0.5, ftx.SetBasicEvent(leak, 0.5))
+    with pytest.raises(ftx.ModelError, match="'outage' gives a probability to the initiator"):
+        ftx.analyze(Model(Gate("top", leak & A), ftx.Alignment("year", phases)))

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from itertools import count
 from typing import Any
 
 from ftx.model.assembly import key_of
 from ftx.model.couplings import Coupling
-from ftx.model.elements import BasicEvent, Element, Event, HouseEvent, Parameter
+from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent, Parameter
 from ftx.model.expressions import ParameterReference
 from ftx.model.formulas import Reference
 from ftx.model.model import Model
@@ -34,6 +34,10 @@ def _uses(terms: Iterable[Any]) -> list[Key]:
     ]
 
 
+def _is_spare(gate: Gate) -> bool:
+    return "spare" in gate._connectives
+
+
 class Flavours:
     """An element is copied, as `NAME#2`, once for each set of new definitions that reaches it."""
 
@@ -50,11 +54,26 @@ class Flavours:
         return {key_of(e): e for e in self._model.elements() if isinstance(e, logic)}
 
     @cached_property
+    def _actors(self) -> dict[Key, Sequence[str]]:
+        """Couplings and spare gates as they were declared, each with the events that it acts on.
+        These are copied together, or else a copy and its original would act on the same events."""
+        model = self._model
+        found: dict[Key, Sequence[str]] = {
+            key_of(c): self._all_under(c.affects) if c.feature == "restriction" else c.affects
+            for c in model.couplings()
+        }
+        spares = filter(_is_spare, model.gates.values() if "spare" in model.features else ())
+        return found | {key_of(gate): self._all_under(gate._inputs) for gate in spares}
+
+    def _all_under(self, names: Iterable[str]) -> list[str]:
+        return [e.name for e in self._model.bottom_up(names) if not isinstance(e, HouseEvent)]
+
+    @cached_property
     def _acting(self) -> dict[Key, list[Key]]:
         found: dict[Key, list[Key]] = {}
-        for coupling in self._model.couplings():
-            for name in coupling.affects:
-                found.setdefault(("event", name), []).append(key_of(coupling))
+        for actor, names in self._actors.items():
+            for name in names:
+                found.setdefault(("event", name), []).append(actor)
         return found
 
     def _below(self, element: Element) -> list[Key]:
@@ -71,13 +90,24 @@ class Flavours:
                 found.setdefault(key, []).append(key_of(element))
         return found
 
+    def _redefined_by(self, element: Element) -> list[Key]:
+        """A gate's new formula may bring more events under a spare gate or a restriction."""
+        key = key_of(element)
+        if isinstance(element, Gate) and (_is_spare(element) or self._is_held(key)):
+            return [key, *(("event", name) for name in self._all_under(element._inputs))]
+        return [key]
+
+    def _is_held(self, key: Key) -> bool:
+        return any(kind != "dependency" for kind, _ in self._acting.get(key, ()))
+
     def _reached(self, definitions: Definitions) -> Mapping[Key, Definitions]:
         if definitions not in self._reach:
             more = self._users_among(definitions)
             found: dict[Key, set[Element]] = {}
             for element in definitions:
                 for key in children_first(
-                    [key_of(element)], lambda k: [*self._users.get(k, ()), *more.get(k, ())]
+                    self._redefined_by(element),
+                    lambda k: [*self._users.get(k, ()), *more.get(k, ())],
                 ):
                     found.setdefault(key, set()).add(element)
             self._reach[definitions] = {key: frozenset(causes) for key, causes in found.items()}
@@ -116,9 +146,13 @@ class Flavours:
         def definition(key: Key) -> Element:
             return new[key] if key in new else self.originals[key]
 
-        for key in children_first(
-            missing(_uses([term])), lambda k: missing(self._below(definition(k)))
-        ):
+        keys = children_first(missing(_uses([term])), lambda k: missing(self._below(definition(k))))
+        if actors := self._actors.keys() & keys:  # their order of declaration has a meaning
+            keys = [
+                *(k for k in keys if k not in actors),
+                *(k for k in self._actors if k in actors),
+            ]
+        for key in keys:
             copy = definition(key).map_terms(lambda part: substitute(part, renamed))
             name = self._name(key, reached[key])
             self.copies[key[0], name] = copy.replace(name=name, private=False)

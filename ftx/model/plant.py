@@ -12,6 +12,7 @@ from ftx.model.couplings import ExclusiveGroup
 from ftx.model.elements import BasicEvent, Element, Gate
 from ftx.model.event_trees import Phase
 from ftx.model.expressions import Expression
+from ftx.model.formulas import Reference
 from ftx.model.instructions import every_step
 from ftx.model.joining import joined_paths
 from ftx.model.model import Model
@@ -63,6 +64,7 @@ class Plant:
             self.sequences[name] = SequenceGate(name, initiator, sequence)
             source = model.event_trees[tree].source
             self._added.append(Gate(name, self._formula(name, walks, source), source=source))
+            self._warn_of_copies(name, walks, model.initiating_events[initiator].event)
         self._gather_end_states()
         self._refuse_changed_substitutions()
         kept = (
@@ -117,17 +119,24 @@ class Plant:
         ]
         return found
 
-    def _formula(self, name: str, walks: Sequence[Walk], source: Source | None) -> Any:
-        flavours = self._walker.flavours
-        paths = []
+    def _warn_of_copies(self, name: str, walks: Sequence[Walk], start: Reference | None) -> None:
+        """`start` is the event of its initiator, which no instruction changes."""
         for walk in walks:
-            paths.append([(flavours.under(c.term, c.definitions), c.route) for c in walk.collected])
-            for event in flavours.chances_twice(c[:2] for c in walk.collected if c.is_formula):
+            formulas = [c[:2] for c in walk.collected if c.is_formula]
+            formulas += [] if start is None else [(start, frozenset())]
+            for event in self._walker.flavours.chances_twice(formulas):
                 message = (
                     f"sequence {name!r} collects {event!r} with different data, and takes each as "
                     "an independent event"
                 )
                 self.warnings.append(Diagnostic(message, self._given.events[event].source))
+
+    def _formula(self, name: str, walks: Sequence[Walk], source: Source | None) -> Any:
+        flavours = self._walker.flavours
+        paths = [
+            [(flavours.under(c.term, c.definitions), c.route) for c in walk.collected]
+            for walk in walks
+        ]
         numbers = count(1)
 
         def chance(value: Any) -> str:
@@ -194,4 +203,11 @@ def _in_phase(model: Model, phase: Phase) -> Model:
     if walk.collected or walk.link:
         message = f"phase {phase.name!r} can only set values: it has no sequence to collect for"
         raise ModelError(Diagnostic(message, phase.source))
+    for new in walk.definitions:
+        if isinstance(new, BasicEvent) and model.basic_events[new.name].is_demand:
+            message = (
+                f"phase {phase.name!r} gives a probability to the initiator {new.name!r}; make its "
+                "frequency a parameter, and set that"
+            )
+            raise ModelError(Diagnostic(message, phase.source))
     return model.replace(*walk.definitions, tops=model.tops)
