@@ -53,7 +53,7 @@ class _Reader:
         }
         self._events: dict[str, ftx.BasicEvent] = {}
         self._gates: dict[str, ftx.Gate] = {}
-        self._spare_types: dict[str, str] = {}
+        self._types: dict[str, str] = {}
         self._defined: dict[str, ftx.Source] = {}
         self._top: ftx.Reference | None = None
         self._mentioned: set[str] = set()
@@ -83,7 +83,7 @@ class _Reader:
             self._gates[name] = ftx.Gate(
                 name, self._formula(kind, inputs, len(rest) - 1), source=source
             )
-            self._spare_types[name] = kind
+            self._types[name] = kind
 
     def _declaration(self, keyword: str, rest: list[Word], statement: Statement) -> None:
         source = statement.source
@@ -164,8 +164,8 @@ class _Reader:
 
     def finish(self) -> None:
         for gate in self._gates.values():
-            if self._spare_types[gate.name] in _DORMANCY:
-                self._match_dormancy(gate, self._spare_types[gate.name])
+            if self._types[gate.name] in _DORMANCY:
+                self._match_dormancy(gate, self._types[gate.name])
         constants = {
             name: value
             for name, value in CONSTANTS.items()
@@ -196,9 +196,7 @@ class _Reader:
 
         def inside(name: str) -> list[str]:
             return (
-                []
-                if CONNECTIVES.get(self._spare_types.get(name, "")) == "spare"
-                else self._inputs(name)
+                [] if CONNECTIVES.get(self._types.get(name, "")) == "spare" else self._inputs(name)
             )
 
         for name in ftx.children_first(self._inputs(gate.name)[1:], inside):
