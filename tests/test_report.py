@@ -93,6 +93,16 @@ def test_a_dynamic_tree_has_its_gates_and_the_values_that_they_see():
     assert found["w"] == near(1 - (1 - p) * (1 - p / 2))
 
 
+@pytest.mark.parametrize("solver", ["markov", "simulation"])
+@pytest.mark.filterwarnings("ignore::ftx.FtxWarning")
+def test_under_a_dynamic_top_a_ccf_group_shares_out_its_rate_in_every_node(solver, tmp_path):
+    top = Gate("top", Formula("pand", [life("u"), life("v")]) | Gate("both", ftx.all_of("m", "n")))
+    model = Model(top, ftx.CcfGroup("G", "beta", ["m", "n"], ftx.exponential(1), [0.5]))
+    ftx.analyze(model, time=1, solver=solver).save(tmp_path / "tree.svg")
+    shown, half = values(etree.parse(tmp_path / "tree.svg").getroot()), 1 - math.exp(-0.5)
+    assert (shown["m"], shown["both"]) == near((1 - math.exp(-1), half + (1 - half) * half**2))
+
+
 def test_a_dependent_shows_its_failure_from_any_cause(fixtures):
     found = values(svg(ftx.load(fixtures / "dependent_once.toml")))
     assert found["module_1"] == near(1 - 0.95 * (1 - 0.1 * (1 - 0.8**3)))
@@ -294,7 +304,7 @@ def test_a_page_has_what_its_model_has(cli, fixtures, tmp_path):
     assert not titles & {"Probability over time", "State graph", "Uncertainty of the probability"}
 
     page, titles, printed = report("sliding_ideal.toml", "--measure", "first-failure")
-    assert {"Probability over time", "State graph", "Rate rules"} <= titles
+    assert {"Probability of a first failure over time", "State graph", "Rate rules"} <= titles
     assert "Minimal cut sets" not in titles
     assert "no mission time" in printed
     assert "no mission time" in panel(page, "Warnings").text_content()
@@ -348,6 +358,10 @@ def test_event_trees_show_their_sequences_through_branches_and_links(tmp_path):
     drawn = [" ".join(tree.itertext()).split() for tree in page.xpath("//details/div/svg")]
     assert " ".join(drawn[0]).endswith("Frequency end 0.9 1.8 on → second works fails")
     assert " ".join(drawn[1]).endswith("Frequency end 0.08 0.16 melt 0.02 0.04 works fails")
+    # One tree's sequence must not lend its value to the other's of that name.
+    page = page_of(ftx.analyze(model, top="I/second/end"), tmp_path)
+    drawn = [" ".join(tree.itertext()).split() for tree in page.xpath("//details/div/svg")]
+    assert ["0.08" in words for words in drawn] == [False, True]
 
 
 def test_each_phase_has_its_own_values(tmp_path):
@@ -385,6 +399,29 @@ def test_bad_usage(cli, fixtures, tmp_path, monkeypatch, flags, message):
     shutil.copy(fixtures / "sliding_ideal.toml", "m.toml")
     assert message in cli("report", "m.toml", *flags, status=2).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["m.toml"]
+
+
+@pytest.mark.parametrize(("interval", "drawn"), [(730, True), (24, False)])
+def test_a_curve_is_left_out_where_its_steps_would_miss_the_tests(interval, drawn, tmp_path):
+    law = ftx.Parameter("law", ftx.periodic_test(1e-4, interval, interval))
+    page = page_of(ftx.analyze(Gate("top", BasicEvent("a", law) & B), time=9600), tmp_path)
+    assert bool(page.xpath("//h3[.='Probability over time']")) == drawn
+
+
+def test_a_rough_average_and_a_first_failure_are_labelled(tmp_path):
+    model = Model(Gate("top", (life("u") | A) & (life("v") | A)), Gate("other", B | life("w")))
+    page = page_of(ftx.analyze(model, top="top", time=1, solver="gatewise", average=True), tmp_path)
+    assert page.xpath("//dt[.='Average']/../dd/span/text()") == ["approximate"]
+    page = page_of(ftx.analyze(model, time=1, measure="first-failure"), tmp_path)
+    assert "Probability of a first failure" in page.xpath("//th/button/text()")
+    assert "Probability of a first failure over time" in page.xpath("//h3/text()")
+
+
+def test_a_label_of_several_lines_reads_as_one(tmp_path):
+    top = Gate("top", A.replace(label="pump\nfails") | B, label="no\n\tflow")
+    page = page_of(ftx.analyze(top, importance=True), tmp_path)
+    assert page.xpath("//h2/small/text()") == ["no flow"]
+    assert "pump fails" in [row[1] for row in rows(panel(page, "Importance"))]
 
 
 def test_a_truncated_count_is_not_called_all(cli, fixtures, tmp_path):

@@ -415,7 +415,28 @@ def test_a_family_has_a_curve_for_each_value(monkeypatch, tmp_path):
     assert "infinite is left out" in axes.get_title("left")
 
 
+def test_a_plot_says_which_probability_it_shows(fixtures, tmp_path):
+    def words(model, vary, **question):
+        ftx.sweep(model, vary, time=2, **question).save(tmp_path / "out.svg")
+        return " ".join(texts(tmp_path / "out.svg"))
+
+    aged, rates = Model(tops=X), {"p": [1, 2]}
+    assert "probability of a first failure" in words(aged, rates, measure="first-failure")
+    assert "(up to time 2)" in words(aged, rates, average=True)
+    plant, loss = ftx.load(fixtures / "loss_of_power.toml"), {"battery": [0.1, 0.2]}
+    assert "given the initiating event" in words(plant, loss, top="dry", reliability=True)
+    assert "given" not in words(plant, loss, top="dry")
+
+
 def test_the_redundancy_optimum_is_drawn(cli, fixtures, tmp_path):
     flags = "--event", "unit_1", "--up-to", 5, "--reliability", "-o", tmp_path / "out.svg"
     assert "0.888592  best" in cli("redundancy", fixtures / "dependent_each.toml", *flags).stdout
     assert "best: 0.888592 at 3" in texts(tmp_path / "out.svg")
+
+
+@pytest.mark.parametrize("name", ["top", "c"])
+def test_a_tornado_does_not_take_a_group_for_its_namesake(name):
+    group = ftx.CcfGroup(name, "beta", ["x", "y"], 0.01, [0.1])
+    model = Model(Gate("top", ftx.all_of("x", "y") | C), group)
+    with pytest.warns(ftx.FtxWarning, match=f"leaves out '{name}'"):
+        assert ftx.sweep(model, tornado=True).vary == {"c": (0.2, 0.8)}

@@ -11,6 +11,7 @@ import ftx
 from ftx_report import style
 from ftx_report.lettering import number, width, wrap
 from ftx_report.shapes import Group, Path, Picture, Shape, Text, box, line
+from ftx_report.targets import own_name
 
 MOST_PATHS = 400
 _TYPE, _LEADING, _ROW = 11, 13, 28
@@ -46,6 +47,13 @@ def _links(model: ftx.Model, steps: Iterable[ftx.Instruction]) -> list[str]:
             rules.add(step.rule)
             queue += model.rules[step.rule].instructions
     return list(dict.fromkeys(step.event_tree for step in queue if isinstance(step, ftx.Link)))
+
+
+def _can_end_in(tree: ftx.EventTree, sequence: str) -> bool:
+    return any(
+        s.name == sequence and not any(isinstance(step, ftx.Link) for step in s.instructions)
+        for s in tree.sequences
+    )
 
 
 def _ends(tree: ftx.EventTree) -> Iterator[End]:
@@ -84,6 +92,7 @@ class _Drawing:
     ) -> None:
         self._model, self._tree, self._ends, self._results = model, tree, ends, results
         self._initiator = model.initiating_events[initiator]
+        self._others = [other for other in trees_of(model, initiator) if other is not tree]
         self._columns = self._headings()
         self._shapes: list[Shape] = []
 
@@ -103,11 +112,11 @@ class _Drawing:
         steps = next(s.instructions for s in self._tree.sequences if s.name == sequence)
         links = _links(self._model, steps)
         found = [result for result in self._results if result.sequence == sequence]
-        own = f"{self._initiator.name}/{self._tree.name}/{sequence}"
-        always_links = any(isinstance(step, ftx.Link) for step in steps)
-        found = [r for r in found if r.target.rstrip("'") == own] if found[1:] else found
+        if any(_can_end_in(tree, sequence) for tree in self._others):
+            own = f"{self._initiator.name}/{self._tree.name}/{sequence}"
+            found = [r for r in found if own_name(r).rstrip("'") == own.rstrip("'")]
         onward = f" → {', '.join(links)}" * bool(links)
-        if len(found) != 1 or always_links:
+        if len(found) != 1 or not _can_end_in(self._tree, sequence):
             return onward, "", ""
         sign = "" if found[0].exact else "≈ "
         values = found[0].probability, found[0].frequency

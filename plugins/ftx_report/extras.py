@@ -17,6 +17,8 @@ from ftx_report.tree import Tree
 _MOST_SOLVED_APART = 300
 _MOST_SIMULATED = 40
 _MOST_STATES = 60
+_STEPS, _COSTLY_STEPS = 400, 40  # of a curve
+_MOST_TESTS = _STEPS // 4  # with more, a curve would show a sawtooth of the wrong period
 
 
 def _plain(request: ftx.Request, targets: Sequence[str], times: Sequence[float]) -> ftx.Request:
@@ -52,6 +54,16 @@ def _shown(node: ftx.Node | ftx.Result, exact: bool) -> str:
     parts = {"P": node.probability, "f": node.frequency}
     sign = "=" if exact else "≈"
     return "\n".join(f"{k} {sign} {number(v)}" for k, v in parts.items() if v is not None)
+
+
+def _dynamic(model: ftx.Model, name: str) -> tuple[ftx.Model, str]:
+    """A dynamic top that holds just when this event does. Under a static one, a CCF group would
+    share out its probability, and not its rate as it does for the gates above."""
+    if model.subtree([name]).features & ftx.DYNAMIC_FEATURES:
+        return model, name
+    top, *idle = (ftx.fresh_name(f"{name} {part}", model.events) for part in "abc")
+    never = ftx.Formula("pand", [ftx.BasicEvent(n, ftx.exponential(0)) for n in idle])
+    return model.replace(ftx.Gate(top, ftx.any_of(name, never))), top
 
 
 class NodeValues:
@@ -115,7 +127,7 @@ class NodeValues:
                     asked = _plain(request, [top], [result.time]).replace(gates=True)
                     if self._left() and (found := _solve(model, asked, result)):
                         self._take(found)
-                self._solve_apart([n for n in self._left() if n not in solved], like, request)
+                self._solve_apart(solved, like, request)
         if request.measure == "state":
             coupled = {e.name for c in model.couplings() for e in model.bottom_up(c.affects)}
             coupled |= model.standby.module_of.keys()
@@ -123,12 +135,18 @@ class NodeValues:
             chances = ftx.Evaluator(model, like.time).probabilities(events)
             self.shown |= {n: _shown(ftx.Node(float(p)), True) for n, (p, _) in chances.items()}
 
-    def _solve_apart(self, names: Sequence[str], like: ftx.Result, request: ftx.Request) -> None:
+    def _solve_apart(
+        self, solved: Mapping[str, ftx.Result], like: ftx.Result, request: ftx.Request
+    ) -> None:
         """No solver gives the gates of a dynamic tree, so each is solved as a top."""
+        names = [name for name in self._left() if name not in solved]
+        rated = [top for top, result in solved.items() if "ccf_rates" in result.conventions]
+        by_rate = {element.name for element in self._model.elements_under(rated)}
         for name in names[: _MOST_SOLVED_APART if like.exact else _MOST_SIMULATED]:
-            asked = _plain(request, [name], [like.time])
+            model, top = _dynamic(self._model, name) if name in by_rate else (self._model, name)
             # A part of a simulated tree may well have an exact value.
-            if found := _solve(self._model, asked, like if like.exact else None):
+            asked = _plain(request, [top], [like.time])
+            if found := _solve(model, asked, like if like.exact else None):
                 self.shown[name] = _shown(found, found.exact)
                 self._rough |= set() if found.exact else {f"the solver {found.solver}"}
 
@@ -150,12 +168,28 @@ def curve_of(target: Target, request: ftx.Request | None) -> tuple[Sequence[ftx.
         or target.is_timeless
     ):
         return (), False
-    steps = 400 if result.exact and not result.markov else 40  # periodic tests make a sawtooth
+    if (tests := _most_tests(model, target.event, result.time)) > _MOST_TESTS:
+        return (), False
+    steps = _STEPS if tests or (result.exact and not result.markov) else _COSTLY_STEPS
     times = [result.time * i / steps for i in range(steps + 1)]
     with suppress(ftx.LimitError):
         if found := _solve(model, _plain(request, [target.event], times), result):
             return found.curve or (), found.exact
     return (), False
+
+
+def _most_tests(model: ftx.Model, top: str, time: float) -> float:
+    """About how often the most frequently tested unit is tested by this time."""
+    laws = (
+        term.arguments
+        for element in model.elements_under([top])
+        if not isinstance(element, ftx.Gate)
+        for root in element.terms()
+        for term in ftx.subterms(root)
+        if getattr(term, "operator", None) == "periodic_test"
+    )
+    value = ftx.Evaluator(model, time).value
+    return max((time / value(law[3 if law[5:] else -3]) for law in laws), default=0)
 
 
 def tables_of(target: Target, request: ftx.Request | None) -> tuple[dict[str, ftx.Table], str]:

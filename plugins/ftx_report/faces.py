@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import ftx
 from ftx_report import style, symbols
-from ftx_report.lettering import number, wrap
+from ftx_report.lettering import number, one_line, wrap
 from ftx_report.logic import symbol_of
 from ftx_report.shapes import Path, Shape, Text, box, line, lowered, polygon
 from ftx_report.tree import Box, Tree
@@ -122,7 +122,7 @@ class Faces:
         for tag in (part for whole in self.tags(box) for part in wrap(whole, _SMALL, _ROOM)):
             height += _SMALL_LEADING
             shapes.append(Text(0, height - 3, tag, _SMALL, style.VIOLET, room=_ROOM))
-        label = box.element.label
+        label = one_line(box.element.label)
         hint = "" if self.is_unnamed(box) else box.element.name + f": {label}" * bool(label)
         return Face(shapes, height, hint)
 

@@ -38,6 +38,10 @@ def shown(text: str) -> str:
     )
 
 
+def one_line(label: str) -> str:
+    return " ".join(label.split())
+
+
 def escape(text: str) -> str:
     """Text for the content or an attribute of HTML or SVG."""
     return html.escape(shown(text))
@@ -96,7 +100,7 @@ def wrap(text: str, size: float, room: float) -> list[str]:
     ['pump_A', 'fails to', 'start']
     """
     lines = [""]
-    for word in shown(" ".join(text.split())).split():
+    for word in shown(one_line(text)).split():
         gap = " "
         for piece in _pieces(word, size, room):
             if lines[-1] and width(lines[-1] + gap + piece, size) > room:

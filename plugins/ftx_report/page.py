@@ -12,8 +12,8 @@ import ftx
 from ftx_report import couplings, event_trees
 from ftx_report import elements as html
 from ftx_report.elements import Cell
-from ftx_report.lettering import escape, in_words
-from ftx_report.sections import section
+from ftx_report.lettering import escape, in_words, one_line
+from ftx_report.sections import measure_of, section
 from ftx_report.shapes import as_svg
 from ftx_report.study import changed
 from ftx_report.targets import leading, targets_of
@@ -40,7 +40,7 @@ def page(model: ftx.Model, analysis: ftx.Analysis, options: ftx.Options) -> str:
         content = section(target, result, analysis.request, options)
         chapters.append((anchors[target.name], target.name, content))
         label = target.model.events[target.event].label if target.event else ""
-        subtitles[anchors[target.name]] = label * (label != target.name)
+        subtitles[anchors[target.name]] = one_line(label) * (label != target.name)
     if tables := "".join(couplings.panels(model)):
         chapters.append(("couplings", "Dependence between events", tables))
     chapters.append(("basis", "Basis", _basis(model, analysis, options)))
@@ -70,7 +70,7 @@ def _detailed(analysis: ftx.Analysis, most: int) -> list[ftx.Result]:
 def _title(model: ftx.Model, analysis: ftx.Analysis) -> str:
     files = (os.path.basename(name) for name in model.origin.files if not name.startswith("<"))
     only = analysis.results[0].target if len(analysis) == 1 else "Fault tree analysis"
-    return model.label or model.name or next(files, only)
+    return one_line(model.label) or model.name or next(files, only)
 
 
 def _header(model: ftx.Model, analysis: ftx.Analysis, links: Sequence[tuple[str, str]]) -> str:
@@ -133,8 +133,8 @@ def _summary(analysis: ftx.Analysis, anchors: Mapping[str, str]) -> str:
         for r in analysis
     ]
     headings = (
-        *("Target", "Initiating event", "Probability", "Bounds", "Frequency", "Frequency bounds"),
-        *("Is", "Time", "Solver"),
+        *("Target", "Initiating event", measure_of(analysis.request), "Bounds"),
+        *("Frequency", "Frequency bounds", "Is", "Time", "Solver"),
     )
     given = "The probability of a sequence or an end state is that given its initiating event."
     conditional = any(r.sequence or "end_states" in r.conventions for r in analysis)
@@ -164,7 +164,7 @@ def _event_trees(model: ftx.Model, analysis: ftx.Analysis) -> Iterator[str]:
                 if drawn
                 else html.note(f"It has over {event_trees.MOST_PATHS} paths, too many to draw.")
             )
-            title = f"{tree.label or tree.name}, after {initiator}"
+            title = f"{one_line(tree.label) or tree.name}, after {initiator}"
             title += f", on average over {alignment}" * bool(alignment)
             count += 1
             details = html.folded(title, content, count <= _MOST_OPEN)

@@ -10,7 +10,7 @@ from ftx_report import chains, extras
 from ftx_report import elements as html
 from ftx_report.diagram import Sheet
 from ftx_report.elements import DIGITS, Cell, Entry
-from ftx_report.lettering import escape, in_words, number
+from ftx_report.lettering import escape, in_words, number, one_line
 from ftx_report.lighting import holding
 from ftx_report.shapes import as_svg
 from ftx_report.targets import Target
@@ -45,9 +45,13 @@ def section(
     )
 
 
-def _headline(result: ftx.Result, request: ftx.Request | None, timeless: bool) -> str:
+def measure_of(request: ftx.Request | None) -> str:
     first = request is not None and request.measure == "first-failure"
-    probability = "Probability" + " of a first failure" * first
+    return "Probability" + " of a first failure" * first
+
+
+def _headline(result: ftx.Result, request: ftx.Request | None, timeless: bool) -> str:
+    probability = measure_of(request)
     probability += f" given {result.initiating_event}" * bool(result.sequence)
     probability += " given its initiating event" * ("end_states" in result.conventions)
     values = [
@@ -67,13 +71,15 @@ def _headline(result: ftx.Result, request: ftx.Request | None, timeless: bool) -
         for name, value, bounds in values
         if value is not None
     ]
+    rough = "" if result.exact else f" {html.standing(result)}"
     if average := result.average:
         peak = f"peak {number(average.peak)} at time {average.peak_time:g}"
-        cards.append(("Average", number(average.mean, DIGITS) + _small(peak)))
+        cards.append(("Average", number(average.mean, DIGITS) + rough + _small(peak)))
     if sil := result.sil:
         for name, value, band, mode in (("PFDavg", *sil[:2], "low"), ("PFH", *sil[2:], "high")):
             words = f"{f'SIL {band}' if band else 'no SIL'} in {mode}-demand mode"
-            cards += [] if value is None else [(name, number(value, DIGITS) + _small(words))]
+            if value is not None:
+                cards.append((name, number(value, DIGITS) + rough + _small(words)))
     for of, found in (
         ("", result.approximations),
         ("frequency, ", result.frequency_approximations),
@@ -144,7 +150,7 @@ def _importance(result: ftx.Result, model: ftx.Model) -> str:
         found, event = importance[name], model.events.get(name)
         link = f'<span class="event" data-find="{escape(name)}">{html.text(name)}</span>'
         bars = map(html.bar, (found.criticality, found.diagnostic, found.fussell_vesely))
-        label = event.label if event is not None and event.label != name else ""
+        label = one_line(event.label) if event is not None and event.label != name else ""
         if event is None and (group := groups.get(name)):
             label = f"any member of this {group.kind}"
         rows.append(
@@ -158,7 +164,7 @@ def _importance(result: ftx.Result, model: ftx.Model) -> str:
 
 def _curves(target: Target, request: ftx.Request | None) -> Iterator[str]:
     points, exact = extras.curve_of(target, request)
-    for field in ("probability", "frequency"):
+    for field, title in (("probability", measure_of(request)), ("frequency", "Frequency")):
         if points and all(getattr(point, field) is not None for point in points):
             from ftx_report import charts
 
@@ -166,7 +172,7 @@ def _curves(target: Target, request: ftx.Request | None) -> Iterator[str]:
             rows = [(p.time, p.probability, p.frequency, html.span(p.bounds)) for p in points]
             values = html.table(("Time", "Probability", "Frequency", "Bounds"), rows)
             yield html.panel(
-                f"{field.capitalize()} over time",
+                f"{title} over time",
                 charts.curve(points, field),
                 html.note(f"{'Exact' if exact else 'Approximate'} at {len(points):,} times."),
                 html.folded("Values", values) * asked,

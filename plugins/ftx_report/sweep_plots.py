@@ -64,7 +64,19 @@ def _word(value: float | bool) -> str:
 
 def _quantity(sweep: ftx.Sweep, target: str) -> str:
     quantity = sweep.quantity(target)
-    return _QUANTITIES.get(quantity, quantity)
+    words = _QUANTITIES.get(quantity, quantity)
+    result = next(iter(sweep.results[target].values()))
+    if "has held" in result.conventions.get("measure", ""):
+        words = words.replace("probability", "probability of a first failure")
+    given = result.sequence or "end_states" in result.conventions
+    return words + ", given the initiating event" * bool(given and quantity != "frequency")
+
+
+def _when(sweep: ftx.Sweep, target: str, time: float) -> list[str]:
+    quantity = sweep.quantity(target)
+    return [f"{'up to' if quantity == 'average' else 'at'} time {_word(time)}"] * (
+        quantity != "mttf"
+    )
 
 
 def _family(axes: Axes, sweep: ftx.Sweep, target: str) -> list[str]:
@@ -87,9 +99,7 @@ def _family(axes: Axes, sweep: ftx.Sweep, target: str) -> list[str]:
             f"a plot shows up to {MOST_CURVES} curves, and there are {len(lines):,}; "
             "take fewer values, or one time"
         )
-    notes = []
-    if across and not times[1:] and sweep.quantity(target) != "mttf":
-        notes.append(f"at time {_word(times[0])}")
+    notes = _when(sweep, target, times[0]) if across and not times[1:] else []
     if any(not math.isfinite(m.x + m.y) for marks in lines.values() for m in marks):
         notes.append("what is infinite is left out")
     lines = {
@@ -198,7 +208,7 @@ def _tornado(axes: Axes, sweep: ftx.Sweep, target: str) -> list[str]:
         f"{_quantity(sweep, target)}: {number(base, 6)} as the model is\n"
         "Beside each bar is the input's value. Blue is its smallest."
     )
-    notes = [f"at time {_word(curves[0][-1].time)}"] * (sweep.quantity(target) != "mttf")
+    notes = _when(sweep, target, curves[0][-1].time)
     return notes + [f"{len(swings)} of {len(every):,} inputs"] * (len(swings) < len(every))
 
 

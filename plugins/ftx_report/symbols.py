@@ -44,7 +44,11 @@ SYMBOLS = {
     "vote": Symbol("copies", "k of n copies of the input", _STATIC, (_OR,)),
     "xor": Symbol("XOR", "an odd number of inputs", _STATIC, (_OR,), line(-18, 36, 0, 0, 18, 36)),
     "iff": Symbol(
-        "IFF", "inputs agree", _STATIC, (_OR, _BUBBLE), line(-18, 36, -2, 3, 2, 3, 18, 36)
+        "IFF",
+        "an even number of inputs are false",
+        _STATIC,
+        (_OR, _BUBBLE),
+        line(-18, 36, -2, 3, 2, 3, 18, 36),
     ),
     "not": Symbol(
         "NOT", "not the input", _STATIC, (polygon(0, 9, 13, 31, -13, 31), circle(0, 5, 4))
@@ -61,7 +65,9 @@ SYMBOLS = {
         "REVERSIBLE", "a condition, then a demand, until repair", _STATIC, (_AND,), _CHEVRON
     ),
     "pand": Symbol("PAND", "all inputs, from left to right", _DYNAMIC, (_AND,), _CHEVRON),
-    "pand_exclusive": Symbol("PAND <", "the same, never at once", _DYNAMIC, (_AND,), _CHEVRON),
+    "pand_exclusive": Symbol(
+        "PAND <", "all inputs, strictly from left to right", _DYNAMIC, (_AND,), _CHEVRON
+    ),
     "por": Symbol(
         "POR", "the first input before any other", _DYNAMIC, (_OR,), line(-15, 19, 15, 19)
     ),

@@ -11,7 +11,7 @@ from ftx_report.diagram import Sheet
 from ftx_report.elements import note, panel, text
 from ftx_report.faces import WIDTH, symbol_name
 from ftx_report.layout import BUS, GAP, SLOT
-from ftx_report.lettering import shown
+from ftx_report.lettering import one_line, shown
 from ftx_report.shapes import Shape, markup
 
 _CONTROLS = """<div class="controls">
@@ -49,7 +49,7 @@ def viewer(sheet: Sheet, holds: Mapping[str, int]) -> str:
         "elements": [
             (
                 "" if faces.is_unnamed(box) else shown(box.element.name),
-                shown(" ".join(box.element.label.split())),
+                shown(one_line(box.element.label)),
                 f"{holds.get(box.element.name, 0) * isinstance(box.element, ftx.Event):x}",
             )
             for box in firsts.values()
