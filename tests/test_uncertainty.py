@@ -1,6 +1,7 @@
 """Uncertainty analysis, against the distributions' own moments and quantiles."""
 
 import math
+import pickle
 
 import numpy
 import pytest
@@ -157,3 +158,19 @@ def test_a_dynamic_tree_refuses_a_deviate_that_it_could_not_draw():
     order = ftx.Formula("pand", [BasicEvent(name, ftx.exponential(1)) for name in "ab"])
     with pytest.raises(ftx.ModelError, match="cannot depend on time"):
         spread(Gate("top", order | BasicEvent("x", ftx.lognormal(ftx.exponential(1e-5), 3))), 5)
+
+
+@pytest.mark.parametrize("shared", [True, False])
+def test_a_copy_of_a_model_has_as_many_draws(shared):
+    first = uniform(0, 1)
+    model = Model(Gate("top", BasicEvent("a", first * (first if shared else uniform(0, 1)))))
+    written = (ftx.loads(ftx.convert(model, name).content) for name in ("toml", "openpsa"))
+    for copy in (model, pickle.loads(pickle.dumps(model)), *written):
+        assert near(spread(copy), 1 / 3 if shared else 1 / 4)
+
+
+def test_a_member_can_repeat_an_uncertain_total():
+    total = ftx.Parameter("total", uniform(0, 1))
+    x, y = BasicEvent("x", total), BasicEvent("y", total)
+    model = Model(Gate("top", x & y), ftx.CcfGroup("pair", "beta", [x, y], total, [0]))
+    assert near(spread(model), 1 / 3)

@@ -66,6 +66,8 @@ def with_named_deviates(model: Model) -> Model:
                 return root
             return named(element, inner(root, True), _PROBABILITY)
 
+        if isinstance(element, BasicEvent) and isinstance(model.group_of(element.name), CcfGroup):
+            element = element.replace(probability=None)  # it can only repeat the group's total
         for field in _PROBABILITIES.get(type(element), ()):
             if (value := getattr(element, field)) is not None:
                 new = tuple(map(limited, value)) if isinstance(value, tuple) else limited(value)

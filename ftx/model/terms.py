@@ -24,7 +24,7 @@ class Term:
         return term
 
     def _rows(self) -> tuple[Hashable, ...]:
-        """Each distinct part once, children first: a flat form to compare, hash and pickle."""
+        """Each distinct part once, children first: a flat form to compare and hash."""
         rows: dict[Hashable, int] = {}
         fold(
             self,
@@ -44,7 +44,15 @@ class Term:
         return hash(self._rows())
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_rows, (type(self), self._rows())
+        """Equal parts stay apart, since two deviates are two draws."""
+        rows: list[tuple[Any, Any]] = []
+
+        def add(head: Any, body: Any) -> int:
+            rows.append((head, body))
+            return len(rows) - 1
+
+        fold(self, lambda leaf: add(None, leaf), lambda term, parts: add(term._head(), parts))
+        return _from_rows, (type(self), rows)
 
     def __repr__(self) -> str:
         def show(term: Term, parts: list[str]) -> str:
