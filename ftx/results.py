@@ -250,7 +250,7 @@ class Analysis:
         return len(self.results)
 
     def __getitem__(self, target: str | int) -> Result:
-        if isinstance(target, int):
+        if not isinstance(target, str):
             return self.results[target]
         by_target = {result.target: result for result in self.results}
         if target not in by_target:

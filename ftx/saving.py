@@ -5,13 +5,14 @@ from __future__ import annotations
 import os
 from collections.abc import Mapping
 
+from ftx.analysis import as_model
 from ftx.conversion import Conversion, about
 from ftx.descriptors import Format, Options
 from ftx.diagnostics import FtxError, emit
 from ftx.files import PathLike, open_atomic
 from ftx.loading import with_suffix
 from ftx.lowering import lower
-from ftx.model.elements import Element
+from ftx.model.elements import Element, Event
 from ftx.model.features import FEATURES, features_of
 from ftx.model.model import Model
 from ftx.model.unnesting import unnest
@@ -19,7 +20,7 @@ from ftx.registry import plugins
 
 
 def save(
-    model: Model,
+    model: Model | Event,
     path: PathLike,
     format: str | None = None,
     *,
@@ -31,6 +32,7 @@ def save(
     What is written is read back and compared with the model first. A loss of meaning is refused
     unless `lossy`. On any failure an existing file stays as it was.
     """
+    model = as_model(model, "save")
     writer = plugins().format(format) if format else _by_suffix(os.fspath(path))
     conversion = _convert(model, writer, lossy, plugins().parse_options(options))
     with open_atomic(path) as stream:
@@ -40,9 +42,14 @@ def save(
 
 
 def convert(
-    model: Model, format: str, *, lossy: bool = False, options: Mapping[str, object] | None = None
+    model: Model | Event,
+    format: str,
+    *,
+    lossy: bool = False,
+    options: Mapping[str, object] | None = None,
 ) -> Conversion:
     """As `save`, with no file: the bytes are the result's `content`."""
+    model = as_model(model, "convert")
     conversion = _convert(model, plugins().format(format), lossy, plugins().parse_options(options))
     emit([*conversion.warnings, *conversion.lost])
     return conversion
@@ -69,7 +76,7 @@ def _convert(model: Model, writer: Format, lossy: bool, options: Options) -> Con
     if lossy or not conversion.lost:
         model, split = unnest(model)
         for element in split:
-            conversion.rewrite(element, "its deeply nested parts have names of their own")
+            conversion.rewrite(element, "its shared or deeply nested parts have names of their own")
         with plugins().blame(writer):
             content = writer.write(model, conversion, options)
             conversion.content = content.encode() if isinstance(content, str) else content

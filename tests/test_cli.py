@@ -214,3 +214,12 @@ def test_several_results_need_a_target(fixtures):
 def test_python_users_see_warnings(fixtures):
     with pytest.warns(ftx.FtxWarning, match="no mission time"):
         ftx.analyze(ftx.load(fixtures / "components.xml"))
+
+
+def test_a_thousands_mark_is_not_taken_for_a_list_of_times(cli, fixtures):
+    outcome = cli("analyze", fixtures / "components.xml", "--time", "10,000", status=2)
+    assert "thousands mark" in outcome.stderr
+    [result] = cli("analyze", fixtures / "components.xml", "--time", "1,0.001", "--json").json[
+        "results"
+    ]
+    assert [point["time"] for point in result["curve"]] == [1, 0.001]

@@ -7,6 +7,7 @@ import pickle
 import sys
 
 import networkx
+import numpy
 import pytest
 
 import ftx
@@ -256,3 +257,28 @@ def test_an_edit_to_a_graph_is_applied_or_refused():
     graph.add_edge("nested", "a")
     with pytest.raises(ftx.ModelError, match="edges differ"):
         Model.from_networkx(graph)
+
+
+def test_a_group_can_be_set_when_a_gate_has_its_name():
+    model = Model(
+        Gate("pumps", ftx.all_of("x", "y")), ftx.CcfGroup("pumps", "beta", [*"xy"], 0.1, 0.5)
+    )
+    assert ftx.analyze(model, set={"pumps": 0.2}).probability == pytest.approx(0.1 + 0.9 * 0.01)
+
+
+def test_only_a_name_can_be_set():
+    with pytest.raises(ftx.ModelError, match="give its name, as text"):
+        ftx.analyze(Gate("top", A), set={A: 0.5})
+
+
+def test_numpy_s_integers_are_whole_numbers():
+    zero, _, two = numpy.arange(3)
+    analysis = ftx.analyze(Gate("top", ftx.atleast(two, A, B, C)))
+    assert analysis[zero].probability == pytest.approx(3 * 0.01 * 0.9 + 0.001)
+
+
+def test_a_gate_is_saved_with_all_under_it(tmp_path):
+    top = Gate("top", A & B)
+    ftx.save(top, tmp_path / "top.toml")
+    assert ftx.load(tmp_path / "top.toml") == Model(top)
+    assert ftx.convert(top, "toml").content == (tmp_path / "top.toml").read_bytes()

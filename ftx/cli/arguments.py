@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import os
+import re
 from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any
@@ -46,6 +47,8 @@ def expand_range(text: str) -> list[float]:
 
 
 def _times(text: str) -> list[float]:
+    if re.search(r"[0-9],0[0-9]{2}(?![0-9])", text):  # 10,000 would end the mission at time 0
+        raise ValueError(f"{text!r} has a thousands mark; a comma only separates several times")
     times: list[float] = []
     for part in text.split(","):
         if ":" in part:

@@ -71,7 +71,7 @@ class CcfGroup(Coupling):
         model: str,
         members: Events,
         total: ExpressionLike,
-        factors: Iterable[ExpressionLike],
+        factors: Iterable[ExpressionLike] | ExpressionLike,
         **details: Unpack[Details],
     ) -> None:
         owner = f"{self.kind} {name!r}"
@@ -81,6 +81,8 @@ class CcfGroup(Coupling):
                 hint = "; say alpha_staggered or alpha_nonstaggered, as the testing scheme matters"
             raise ModelError(f"{owner} has the unknown model {model!r}{hint}")
         events = as_references(owner, "members", members, 2)
+        if isinstance(factors, str) or not isinstance(factors, Iterable):
+            factors = [factors]
         values = tuple(map(as_expression, factors))
         wanted = {"beta": 1, "mgl": len(events) - 1}.get(model, len(events))
         if len(values) != wanted:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import field
 from enum import StrEnum
+from numbers import Integral
 from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 from ftx.diagnostics import ModelError, Source, did_you_mean
@@ -139,8 +140,8 @@ class Formula(Term, Logical):
         held = [a if type(a) is Reference else as_formula(a) for a in arguments]
         fill(self, "connective", _CONNECTIVES[connective])
         fill(self, "arguments", tuple(held))
-        fill(self, "minimum", minimum)
-        fill(self, "maximum", maximum)
+        fill(self, "minimum", None if minimum is None else _whole(minimum))
+        fill(self, "maximum", None if maximum is None else _whole(maximum))
         if fault := self._fault():
             raise ModelError(f"'{connective}' {fault}")
 
@@ -173,6 +174,11 @@ class Formula(Term, Logical):
 
     def _argument(self) -> Formula:
         return self
+
+
+def _whole(count: Any) -> Any:
+    """One of numpy's integers as one of Python's."""
+    return int(count) if isinstance(count, Integral) and not isinstance(count, bool) else count
 
 
 def as_formula(value: FormulaLike) -> Formula | Reference:

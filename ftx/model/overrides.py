@@ -42,17 +42,25 @@ def overridden(
 
 def element_named(model: Model, name: str) -> Element:
     """What a name stands for. It raises `ValueError`."""
+    if not isinstance(name, str):
+        raise ValueError("give its name, as text")
     if name in model.parameters and name in model.events:
         raise ValueError(
             f"it is both an event and a parameter; write event:{name} or parameter:{name}"
         )
-    for prefix, table in (("parameter:", model.parameters), ("event:", model.events)):
+    tables: tuple[tuple[str, Mapping[str, Element]], ...] = (
+        ("parameter:", model.parameters),
+        ("event:", model.basic_events),
+        ("event:", model.house_events),
+        ("", model.ccf_groups),
+        ("", model.dependencies),
+        ("", model.initiating_events),
+        ("event:", model.gates),  # last, as a gate has no value and often has its group's name
+    )
+    for prefix, table in tables:
         for candidate in (name, name.removeprefix(prefix)):
             if candidate in table:
                 return table[candidate]
-    for others in (model.ccf_groups, model.dependencies, model.initiating_events):
-        if name in others:
-            return others[name]
     hint = did_you_mean(name, [*model.parameters, *model.basic_events, *model.house_events])
     raise ValueError(f"the model has no such parameter, basic event or house event{hint}")
 
