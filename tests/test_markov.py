@@ -273,3 +273,23 @@ def test_a_missing_state_graph_is_explained(law, most, why):
     result = ftx.analyze(model, time=1, options={"markov.graph": most})[0]
     assert result.tables is None
     assert [why in warning.message for warning in result.warnings] == [True]
+
+
+@pytest.mark.parametrize("asked", [{"measure": "first-failure"}, {"mttf": True}])
+def test_exclusive_events_that_age_have_no_history(asked):
+    a, b = (ftx.BasicEvent(name, ftx.exponential(1e-4)) for name in "ab")
+    model = ftx.Model(ftx.Gate("top", a | b), ftx.ExclusiveGroup("g", [a, b]), mission_time=1000)
+    with pytest.raises(ftx.FtxError, match="no lifetime law"):
+        ftx.analyze(model, **asked)
+
+
+@pytest.mark.parametrize("exclusive", [False, True], ids=["delete term", "exclusive group"])
+def test_a_life_that_is_not_exponential_is_not_lost_beside_a_transform(exclusive):
+    a, b = ftx.BasicEvent("a", 0.1), ftx.BasicEvent("b", 0.2)
+    wear = ftx.BasicEvent("wear", ftx.weibull(1000, 2))
+    rule = ftx.ExclusiveGroup("g", [a, b]) if exclusive else ftx.Substitution("r", a & b, False)
+    model = ftx.Model(ftx.Gate("top", a | b | wear), rule, mission_time=1000)
+    one, neither = (0.3, 0.7) if exclusive else (0.26, 0.72)
+    sure = {"simulation.confidence": 0.999999}
+    low, high = ftx.analyze(model, measure="first-failure", options=sure).bounds
+    assert low < one + neither * (1 - math.exp(-1)) < high < low + 0.02

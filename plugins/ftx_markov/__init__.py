@@ -46,7 +46,11 @@ def _sweep(
 def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
     from ftx_markov.plan import Plan
 
-    objections = (Plan(model, t, request.options).objection(request) for t in request.targets)
+    targets = request.targets
+    if not model.features <= FEATURES:  # a transform may bring in a negation, or another law
+        model, _ = ftx.lower(model.replace(tops=targets), FEATURES, request.options)
+        targets = model.tops
+    objections = (Plan(model, target, request.options).objection(request) for target in targets)
     return next(filter(None, objections), None)
 
 
