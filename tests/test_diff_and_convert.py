@@ -291,3 +291,32 @@ def test_tiny_probabilities_go_to_rs_bdd():
     assert (
         b"use.bdd = TRUE" in ftx.convert(toml("a | b", "a = 1e-18, b = 1e-18"), "rscript").content
     )
+
+
+def test_a_gate_that_a_dependency_can_fail_is_not_its_formula():
+    a, b, t, x, y = (BasicEvent(name, ftx.exponential(1e-3)) for name in "abtxy")
+    both, late = Gate("both", a & b), Formula("pand", [x, y])
+    named, written_out, reordered = (
+        Model(Gate("top", formula), ftx.Dependency("d", t, [both]))
+        for formula in (late | both | both & C, late | a & b | both & C, both | late)
+    )
+    assert ftx.diff(named, written_out).equivalent is False  # when t alone has failed
+    assert ftx.diff(named, reordered).equivalent
+
+
+@pytest.mark.parametrize(("law", "equivalent"), [(0.5, False), (ftx.exponential(1e-3), True)])
+def test_the_order_of_gates_counts_where_they_can_race_for_a_spare(law, equivalent):
+    spare = BasicEvent("s", ftx.exponential(1e-4))
+    one, two = (Gate(f"G{n}", Formula("spare", [BasicEvent(n, law), spare])) for n in "xy")
+    ours, theirs = Model(one, two, tops=["Gx"]), Model(two, one, tops=["Gx"])
+    assert ftx.diff(ours, theirs).equivalent is equivalent
+    for format in ("toml", "galileo"):
+        for model in (ours, theirs):
+            written = ftx.loads(ftx.convert(model, format).content.decode(), format=format)
+            assert ftx.diff(model, written).equivalent
+
+
+def test_two_like_deviates_are_not_one_used_twice():
+    p, q = (ftx.Parameter(name, ftx.lognormal(0.01, 3)) for name in "pq")
+    two, one = (Model(Gate("top", BasicEvent("a", law))) for law in (p * q, p * p))
+    assert [change.field for change in ftx.diff(two, one).changes] == ["uncertainty"]

@@ -7,7 +7,12 @@ from contextlib import suppress
 
 from ftx.comparison import sampling
 from ftx.comparison.data import changed_data
-from ftx.comparison.dynamic import changed_dynamics, side_gates, with_conditions_named
+from ftx.comparison.dynamic import (
+    changed_dynamics,
+    side_gates,
+    with_conditions_named,
+    with_dependents_marked,
+)
 from ftx.comparison.laws import same
 from ftx.comparison.miter import EVENT, Miter, equal_gates, smallest_witnesses
 from ftx.comparison.outcome import Change, Comparison, TopComparison
@@ -155,7 +160,7 @@ def _comparable(a: Model, b: Model, options: Options) -> list[Model]:
     """Groups that both models have are compared as data. Other couplings become logic."""
     if (a.features | b.features) & DYNAMIC_FEATURES:
         plain = (lower(model, set(FEATURES) - {"substitution"}, options)[0] for model in (a, b))
-        return [with_conditions_named(model) for model in plain]
+        return [with_dependents_marked(with_conditions_named(model)) for model in plain]
     kept = set(FEATURES) - {"dependency", "substitution"}
     for feature in ("ccf", "exclusive"):
         groups = [

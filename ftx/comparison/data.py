@@ -57,14 +57,14 @@ class _Side:
 
     def uncertainty(self, event: BasicEvent) -> str | None:
         """The deviates under an event, and with which earlier event it shares each."""
-        found = set()
+        found = {}
         for owner, root in self.values.definitions(list(self.data(event).values())):
             for term in subterms(root):
                 if term.is_deviate:
                     first = self._first_user.setdefault(owner, event.name) if owner else event.name
                     shared = f" as in {first}" if first != event.name else ""
-                    found.add(self._deviate(term) + shared)
-        return ", ".join(sorted(found)) or None
+                    found[owner, id(term)] = self._deviate(term) + shared
+        return ", ".join(sorted(found.values())) or None
 
     def _deviate(self, term: Operation) -> str:
         values = [self.values.number(argument, self._time) for argument in term.arguments]

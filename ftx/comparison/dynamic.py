@@ -12,9 +12,10 @@ from ftx.comparison.laws import Values
 from ftx.comparison.outcome import Change
 from ftx.model.couplings import Dependency
 from ftx.model.dynamic_elements import Mutex, RateRule, Restriction
-from ftx.model.elements import BasicEvent, Gate
+from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent
 from ftx.model.evaluation import Evaluator
 from ftx.model.model import Model
+from ftx.model.naming import fresh_name
 
 
 def with_conditions_named(model: Model) -> Model:
@@ -29,6 +30,17 @@ def with_conditions_named(model: Model) -> Model:
     return model.replace(*gates, *rules, tops=model.tops) if gates else model
 
 
+def with_dependents_marked(model: Model) -> Model:
+    """A gate that a dependency can fail is more than its formula, which may stand elsewhere too."""
+    changed: list[Gate | BasicEvent] = []
+    for name in dict.fromkeys(n for d in model.dependencies.values() for n in d.affects):
+        gate = model.gates.get(name)
+        if gate is not None and getattr(gate.formula, "connective", "") != "spare":
+            passed_on = BasicEvent(fresh_name(f"{name} (passed on)", model.events), 0)
+            changed += [passed_on, gate.replace(formula=gate.formula | passed_on.name)]
+    return model.replace(*changed, tops=model.tops) if changed else model
+
+
 def side_gates(model: Model, tops: Sequence[str]) -> list[str]:
     """Gates that act on the tops other than as their inputs, and so must be equal by name."""
     under = model.elements_under(tops)
@@ -38,6 +50,27 @@ def side_gates(model: Model, tops: Sequence[str]) -> list[str]:
         if isinstance(element, Dependency | Restriction | RateRule):
             names += [getattr(term, "name", "") for term in element.terms()]
     return [name for name in dict.fromkeys(names) if name in model.gates]
+
+
+def _races(model: Model, under: Sequence[Element]) -> Iterator[str]:
+    """The order of the gates that may want a spare at one instant: at the start, or after a common
+    cause. Each goes by the events of its first input."""
+    at_start, place = Values(model), {name: i for i, name in enumerate(model.gates)}
+
+    def is_sudden(event: Event) -> bool:
+        if isinstance(event, BasicEvent):
+            return bool(model.group_of(event.name) or at_start.at(event.probability, 0))
+        return isinstance(event, HouseEvent) and event.state
+
+    def events_of(head: str) -> str:
+        return ", ".join(sorted(e.name for e in model.bottom_up([head]) if not isinstance(e, Gate)))
+
+    for head in (e.name for e in under if isinstance(e, Event)):
+        gates = sorted(model.standby.users.get(head, ()), key=place.__getitem__)
+        before = (inputs[: inputs.index(head)] for inputs in map(model.inputs, gates) if gates[1:])
+        rivals = [names[0] for names in before if any(map(is_sudden, model.bottom_up(names)))]
+        if rivals[1:]:
+            yield f"{events_of(head)} stands in for {', then for '.join(map(events_of, rivals))}"
 
 
 def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
@@ -59,7 +92,7 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
         "standby": [],
     }
     modules: dict[str, list[str]] = {}
-    for e in model.elements_under(tops):
+    for e in (under := model.elements_under(tops)):
         if isinstance(e, Dependency):
             facts[e.kind].append(
                 f"{e.trigger} -> {', '.join(e.affects)} with {number(e.probability)}"
@@ -79,6 +112,7 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
             )
     facts["standby"] = sorted(", ".join(sorted(members)) for members in modules.values())
     facts["restriction"].sort()
+    facts["shared spare"] = sorted(_races(model, under))
     return facts
 
 
