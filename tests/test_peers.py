@@ -220,3 +220,8 @@ def test_a_tool_that_hangs_is_ended_and_leaves_only_the_evidence(fake_scram, fix
         os.kill(int(pid), 0)
     with pytest.raises(ftx.LimitError, match=r"timed out after 0\.1 s"):
         ftx.analyze(model, solver="scram", options={"peers.timeout": 0.1})
+
+
+def test_an_rrw_that_scram_cannot_give_is_no_disagreement(scram):
+    top = ftx.Gate("top", ftx.BasicEvent("a", 0.1) | ftx.BasicEvent("b", 1e-12))
+    assert ftx.crosscheck(top, solver="scram", importance=True).agreed

@@ -12,6 +12,7 @@ from ftx.results import CutSet, CutSets, Importance, Result, weight
 _WIDEST = 1.25  # an interval whose ends are further apart than this factor confirms little
 _MOST_SETS = 200_000  # to compare one by one
 _NOISE = 1e-12  # other tools find importance by subtraction
+_LOST = 1e-9  # so below this they may have no value for the reciprocal of an RRW
 
 
 class Value(NamedTuple):
@@ -115,6 +116,8 @@ def importance_gaps(
         a, b = (
             (1 / v if v else math.inf for v in (other, own)) if measure == "rrw" else (other, own)
         )
+        if measure == "rrw" and math.isnan(a) and b < _LOST:
+            continue
         scale = max(1.0, ours.raw if math.isfinite(ours.raw) else 1.0)
         noise = _NOISE * (top * scale if measure == "birnbaum" else 1.0)
         allowed = precision * abs(b) + noise
