@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from numbers import Real
 
 from ftx.analysis import Question
@@ -12,7 +13,7 @@ from ftx.model.expressions import Operation, ParameterReference
 from ftx.model.model import Model
 from ftx.model.naming import fresh_name
 from ftx.model.operators import OPERATORS
-from ftx.model.overrides import field_set, redefined
+from ftx.model.overrides import element_named, field_set, redefined
 from ftx.model.plant import Plant
 from ftx.study import Tops, names_of
 from ftx.sweeping.inputs import Value, check_data, constant, parameters_in, users
@@ -30,13 +31,16 @@ def scaled_inputs(
         raise FtxError(f"the factor must be a number above 1, not {factor!r}")
     model = _with_named_rates(model)
     bases, left_out, relevant = {}, [], _relevant(model, question.top)
-    for name, element in _candidates(model).items():
+    for name, element in _candidates(model):
         if element not in relevant:
             continue
         expression = getattr(element, field_set(element))
-        if base := constant(model, expression):
+        base = constant(model, expression)
+        if base and _is_named(model, name, element):
             bases[name] = base
-        elif base is None and not (isinstance(element, Parameter) or parameters_in(element)):
+        elif base or (
+            base is None and not (isinstance(element, Parameter) or parameters_in(element))
+        ):
             left_out.append(name)
     blank, hidden = with_parameters(model, bases)
     neutral = Variants({hidden[name]: [base] for name, base in bases.items()})
@@ -76,28 +80,33 @@ def _relevant(model: Model, top: Tops) -> set[Element]:
     return set(model.elements() if sequences or model.alignments else model.elements_under(names))
 
 
-def _candidates(model: Model) -> dict[str, Element]:
-    """By the names that `set` knows them by. A flag is no quantity."""
-    found: dict[str, Element] = {}
+def _candidates(model: Model) -> Iterator[tuple[str, Element]]:
+    """With the names that `set` would know them by. A flag is no quantity."""
     for name, parameter in model.parameters.items():
         if not isinstance(parameter.value, bool) and parameter.unit != "bool":
-            found[f"parameter:{name}" if name in model.events else name] = parameter
+            yield f"parameter:{name}" if name in model.events else name, parameter
     for name, event in model.basic_events.items():
         if event.terms() and getattr(model.group_of(name), "total", None) is None:
-            found[f"event:{name}" if name in model.parameters else name] = event
-    for name, coupling in (*model.ccf_groups.items(), *model.dependencies.items()):
-        found.setdefault(name, coupling)
+            yield f"event:{name}" if name in model.parameters else name, event
+    yield from (*model.ccf_groups.items(), *model.dependencies.items())
     for name, start in model.initiating_events.items():
-        if start.frequency is not None and name not in model.events:
-            found.setdefault(name, start)
-    return found
+        if start.frequency is not None:
+            yield name, start
+
+
+def _is_named(model: Model, name: str, element: Element) -> bool:
+    """A group, a dependency or an initiating event can be hidden by a namesake."""
+    try:
+        return element_named(model, name) is element
+    except ValueError:
+        return False
 
 
 def _with_named_rates(model: Model) -> Model:
     """A rate must stay a rate: a fixed probability in its place would change a dynamic tree."""
     added: dict[str, Parameter] = {}
     changed = []
-    for element in _candidates(model).values():
+    for _, element in _candidates(model):
         law = getattr(element, field_set(element))
         if not (isinstance(law, Operation) and OPERATORS[law.operator].law):
             continue
