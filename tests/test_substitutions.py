@@ -30,3 +30,10 @@ def test_a_hypothesis_sees_a_dependent_failure(solver):
     others = ftx.Dependency("short", A, [B]), Substitution("never", B & C, False)
     result = ftx.analyze(Model(Gate("top", B), *others), solver=solver)
     assert result.probability == pytest.approx((1 - 0.9 * 0.8) * 0.7)
+
+
+def test_a_truncated_exchange_says_that_its_probability_is_cut():
+    model = Model(Gate("top", A & B | D), Substitution("r", A & B, C, replaced=[B]))
+    result = ftx.analyze(model, cut_sets=5, cutoff=0.1)
+    assert (result.probability, result.exact) == (pytest.approx(0.4), False)
+    assert "are cut too" in result.conventions["truncation"]

@@ -11,6 +11,10 @@ _CONVENTION = (
     "each rule whose hypothesis a minimal cut set satisfies is applied to it once, "
     "and the top is the union of the sets that result"
 )
+_TRUNCATION = (
+    "only cut sets within the cut-off and the order asked for are exchanged, so the probability "
+    "and the importance are cut too"
+)
 _LEFT_OUT = {
     "negation": "its negated events and success branches",
     "substitution": "which further failures the delete terms and recovery rules forbid",
@@ -56,11 +60,14 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
         if negated := " and ".join(words for f, words in _LEFT_OUT.items() if f in features):
             note = f"events are replaced in the cut sets of {target!r}, which leave out {negated}"
             result = result.replace(warnings=(*result.warnings, ftx.Diagnostic(note)))
+        conventions = {**result.conventions, "exchanges": _CONVENTION}
+        if truncated:
+            conventions["truncation"] = _TRUNCATION
         yield result.replace(
             target=target,
             solver="exchange",
             exact=result.exact and not (truncated or negated),
-            conventions={**result.conventions, "exchanges": _CONVENTION},
+            conventions=conventions,
         )
 
 
