@@ -203,3 +203,9 @@ def test_pfd_avg_is_of_the_state_whatever_the_measure():
     result = ftx.analyze(unit, time=1000, sil=True, average=True, measure="first-failure")
     assert result.sil[:3] == (close(1e-3 * 0.99), 3, close(1e-4 * (1 - 1e-3 * 0.99)))
     assert result.average.mean == close(1 + math.expm1(-0.1) / 0.1)
+
+
+def test_an_outage_between_the_roots_of_a_product_is_not_missed():
+    during = ftx.Operation("lt", [(ftx.TIME - 500) * (ftx.TIME - 502), 0])
+    top = Gate("top", BasicEvent("a", ftx.Operation("ite", [during, 1, 0.001])))
+    assert ftx.analyze(top, average=True).average.mean == close((2 + 8758 * 0.001) / 8760)

@@ -44,6 +44,7 @@ _STAGES: dict[str, Callable[..., Any]] = {
     "ceil": numpy.ceil,
     "mod": lambda a, b: numpy.round((a - numpy.fmod(a, b)) / b),
     **dict.fromkeys(["abs", "pow", "cosh"], lambda x, *_: x > 0),
+    "mul": lambda *values: numpy.less(values, 0).sum(axis=0),
     "min": lambda *values: numpy.argmin(values, axis=0),
     "max": lambda *values: numpy.argmax(values, axis=0),
     **dict.fromkeys(["sin", "cos"], lambda x: numpy.floor(x / (math.pi / 2))),
