@@ -184,3 +184,16 @@ def test_units_of_another_dormancy_are_no_copies_and_a_spare_needs_a_gate():
     assert existing_copies(model, "hot") == ["hot"]
     with pytest.raises(ftx.FtxError, match="gate 'top' uses the event itself"):
         with_copies(model, "main", 2)
+
+
+def test_redundancy_over_an_initiator_goes_by_the_frequency(cli, tmp_path):
+    leak, pump = BasicEvent("leak", frequency=2), BasicEvent("pump", 0.1)
+    ftx.save(Model(Gate("top", leak & pump | BasicEvent("b", 0.01))), path := tmp_path / "m.toml")
+    assert cli("redundancy", path, "--event", "pump", "--up-to", 3, "--json").json["best"] == 3
+    assert "F(top)" in cli("redundancy", path, "--event", "pump", "--up-to", 3).stdout
+
+
+def test_an_event_under_a_rate_rule_is_no_copy_of_one_that_is_not():
+    a, b, c = (BasicEvent(name, ftx.exponential(1e-4)) for name in "abc")
+    model = Model(Gate("top", a & b), ftx.RateRule("r", c, [b], factor=2))
+    assert existing_copies(model, "a") == ["a"]

@@ -38,7 +38,8 @@ def command(
 ) -> None:
     """Solve the model with 1 to N parallel copies of an event, each with its dependencies.
 
-    The best count is the one with the lowest probability of the first top.
+    The best count is the one with the lowest probability of the first top, or its lowest
+    frequency if it has initiators.
     """
     if output:
         cli.refuse_input(output)
@@ -51,7 +52,7 @@ def command(
         ]
     warnings = list(dict.fromkeys([*model.warnings, *(w for a in analyses for w in a.warnings)]))
     cli.warn(warnings)
-    risks = [a[0].frequency if a[0].probability is None else a[0].probability for a in analyses]
+    risks = [_shown(a[0], reliability=False) for a in analyses]
     lowest = min(risk or 0.0 for risk in risks)
     best = next(n for n, risk in enumerate(risks, 1) if (risk or 0.0) <= lowest * (1 + 1e-12))
     if output:
@@ -73,7 +74,7 @@ def command(
         cli.print_json({"schema": 1, "warnings": list(map(str, warnings)), **facts})
         return
     headings = [
-        f"{'F' if r.probability is None else 'R' if reliability else 'P'}({r.target})"
+        f"{'F' if _is_rated(r) else 'R' if reliability else 'P'}({r.target})"
         + ("" if all(a[i].exact for a in analyses) else ", approximate")
         for i, r in enumerate(analyses[0])
     ]
@@ -85,7 +86,12 @@ def command(
     click.echo(ftx.Table(title, ["copies", *headings, ""], rows, 12).as_text())
 
 
+def _is_rated(result: ftx.Result) -> bool:
+    """Over initiators, the probability is only that of the top's holding with none of them."""
+    return result.probability is None or "initiators" in result.conventions
+
+
 def _shown(result: ftx.Result, reliability: bool) -> float | None:
-    if result.probability is None:
+    if result.probability is None or _is_rated(result):
         return result.frequency
     return round(1 - result.probability, 15) if reliability else result.probability

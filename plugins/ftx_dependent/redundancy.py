@@ -16,7 +16,7 @@ class _Role(NamedTuple):
     places: list[tuple[int, bool]]  # each formula that it is in, and whether that is an AND or OR
     causes: list[Any]
     effects: Counter[Any]
-    group: ftx.Coupling | None
+    couplings: list[ftx.Coupling]  # other than dependencies
 
 
 def _role(model: ftx.Model, name: str) -> _Role:
@@ -37,7 +37,8 @@ def _role(model: ftx.Model, name: str) -> _Role:
         if name in d.affects
     )
     data = event.probability, event.frequency, event.mttr, event.dormancy
-    return _Role(data, users, places, causes, effects, model.group_of(name))
+    others = [c for c in model.couplings() if name in c.affects and c.feature != "dependency"]
+    return _Role(data, users, places, causes, effects, others)
 
 
 def existing_copies(model: ftx.Model, name: str) -> list[str]:
