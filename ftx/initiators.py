@@ -43,10 +43,8 @@ def frequency_of(owner: Element, expression: Any, model: Model, request: Request
     def drawn(sampler: Any, size: int) -> Any:
         return sampler.within(sampler.value(expression), 0.0, None)
 
-    return Quantity(
-        values,
-        uncertainty=request.sampling and request.sampling.run(model, request.time, drawn),
-    )
+    spread = request.sampling.run(model, request.time, drawn) if request.sampling else None
+    return Quantity(values, uncertainty=spread)
 
 
 def initiators_of(model: Model, request: Request) -> dict[str, list[BasicEvent]]:

@@ -50,14 +50,15 @@ class Uncertainty:
         return {k: v for k, v in vars(self).items() if k != "values" and k[0] != "_"}
 
 
-class Sampling(NamedTuple):
+@record()
+class Sampling:
     """Each parameter that is a deviate has its own stream of numbers, set by its name and the
     seed."""
 
     samples: int
     seed: int = 0
     method: str = "monte-carlo"
-    part: tuple[int, int] | None = None
+    _part: tuple[int, int] | None = field(default=None, kw_only=True, repr=False)
     """The start and the end of a worker's share of the samples. A share has `values`, but no
     summary of them."""
 
@@ -86,7 +87,7 @@ class Sampling(NamedTuple):
 
         from ftx.model.sampler import Sampler
 
-        start, stop = self.part or (0, self.samples)
+        start, stop = self._part or (0, self.samples)
         values, outside = numpy.empty(stop - start), numpy.zeros(stop - start, dtype=bool)
         inputs: dict[str, bool] = {}
         kept: dict[str, Any] = {}  # with one batch, nothing need be drawn twice
@@ -126,7 +127,7 @@ class Sampling(NamedTuple):
     ) -> Uncertainty:
         import numpy
 
-        if self.part:
+        if self._part:
             return Uncertainty(
                 mean=numpy.nan,
                 sd=numpy.nan,

@@ -19,10 +19,11 @@ import ftx.cli
 import ftx.testing
 import ftx_ccf
 import ftx_markov
-from ftx import hookspecs
+from ftx import hookspecs, registry
 from ftx.cli.main import group
 from ftx.comparison.outcome import Change, TopComparison
 from ftx.crosschecking.outcome import Verdict
+from ftx.model.model import Settings
 from ftx.model.standby import Standby
 from ftx.sweeping.outcome import Reading, Swing
 
@@ -56,6 +57,8 @@ def python():
     for kind in RETURNED:
         yield from _described(kind.__name__, kind)
     yield from (("python Opinion.verdict", word) for word in Verdict.__args__)
+    yield from (("python ftx.Model()", f"** {key}") for key in Settings.__annotations__)
+    yield "environment", registry._DISABLE
     for name, hook in vars(hookspecs).items():
         if name.startswith("ftx_"):
             yield "hooks", f"{name}({', '.join(inspect.signature(hook).parameters)})"
@@ -129,14 +132,15 @@ def _own_plugins():
 
 def own(kind):
     """What this distribution offers, and no stranger's plugin."""
-    registry, names = ftx.plugins(), _own_plugins()
-    return [offer for offer in getattr(registry, kind).values() if registry.owner(offer) in names]
+    loaded, names = ftx.plugins(), _own_plugins()
+    return [offer for offer in getattr(loaded, kind).values() if loaded.owner(offer) in names]
 
 
 def offers():
     yield from (("plugins", name) for name in sorted(_own_plugins() - {"ftx"}))
     for kind in ("solvers", "transforms", "reviews"):
         yield from ((kind, offer.name) for offer in own(kind))
+    yield from (("measures", name) for solver in own("solvers") for name in sorted(solver.measures))
     for format in own("formats"):
         uses = ("read", "write", "read_results", "write_results", "write_sweep")
         facts = [*(use for use in uses if getattr(format, use)), *format.suffixes]

@@ -49,8 +49,8 @@ class Set(Instruction):
     """Gives `target` another definition in what is collected later ("forward"), in what has been
     collected ("backward"), or in "both"."""
 
-    kind: ClassVar[type[Element]]
-    field: ClassVar[str]
+    _kind: ClassVar[type[Element]]
+    _field: ClassVar[str]
     target: Any
     value: Any
     direction: str = "forward"
@@ -58,7 +58,7 @@ class Set(Instruction):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not isinstance(self.target, Reference | ParameterReference):
-            raise ModelError(f"only a named {self.kind.kind} can be set, not {self.target!r}")
+            raise ModelError(f"only a named {self._kind.kind} can be set, not {self.target!r}")
         if self.direction not in DIRECTIONS:
             raise ModelError(
                 f"a direction is one of {', '.join(DIRECTIONS)}, not {self.direction!r}"
@@ -68,14 +68,14 @@ class Set(Instruction):
 class SetGate(Set):
     """To a formula."""
 
-    kind, field = Gate, "formula"
+    _kind, _field = Gate, "formula"
     _terms: ClassVar = {"target": as_formula, "value": as_formula}
 
 
 class SetHouseEvent(Set):
     """To true or false."""
 
-    kind, field = HouseEvent, "state"
+    _kind, _field = HouseEvent, "state"
     _terms: ClassVar = {"target": as_formula}
 
     def __post_init__(self) -> None:
@@ -87,14 +87,14 @@ class SetHouseEvent(Set):
 class SetBasicEvent(Set):
     """To a probability."""
 
-    kind, field = BasicEvent, "probability"
+    _kind, _field = BasicEvent, "probability"
     _terms: ClassVar = {"target": as_formula, "value": as_expression}
 
 
 class SetParameter(Set):
     """To an expression."""
 
-    kind, field = Parameter, "value"
+    _kind, _field = Parameter, "value"
     _terms: ClassVar = {"target": as_expression, "value": as_expression}
 
 

@@ -146,10 +146,10 @@ def _with_rules(model: Model, steps: list[Instruction]) -> list[Instruction]:
 
 def _wrong_targets(model: Model, steps: Iterable[Instruction]) -> Iterator[str]:
     for step in steps:
-        if isinstance(step, Set) and step.field != "value":
+        if isinstance(step, Set) and step._field != "value":
             event = model.events.get(step.target.name)
-            if event is not None and not isinstance(event, step.kind):
-                yield f"sets {event.name!r} as a {step.kind.kind}, but it is a {event.kind}"
+            if event is not None and not isinstance(event, step._kind):
+                yield f"sets {event.name!r} as a {step._kind.kind}, but it is a {event.kind}"
             elif event is not None and isinstance(model.group_of(event.name), CcfGroup):
                 yield (
                     f"sets {event.name!r}, whose probability is its CCF group's; set a parameter "

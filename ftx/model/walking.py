@@ -156,7 +156,7 @@ class Walker:
 
     def _set(self, step: do.Set, walk: Walk) -> Walk:
         original = self.flavours.originals[key_of_use(step.target)]
-        element = original.replace(**{step.field: _tested(step.value, walk.facts)})
+        element = original.replace(**{step._field: _tested(step.value, walk.facts)})
         if step.direction != "backward":
             walk = walk._replace(definitions=self._with(walk.definitions, element))
         if step.direction == "forward":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -40,7 +41,7 @@ def _solve(
     targets, samples = share
     if request.sampling and samples:
         request = request.replace(
-            sampling=request.sampling._replace(part=(samples[0], samples[-1] + 1))
+            sampling=replace(request.sampling, _part=(samples[0], samples[-1] + 1))
         )
     return list(solve_targets(model, request, solver, targets))
 
