@@ -96,21 +96,17 @@ def _headline(result: Result) -> Table:
         ("mttf bounds", result.mttf_bounds),
     ):
         rows += [(name, _span(bounds))] if bounds else []
+    caveat = "" if result.exact else " (approximate)"
     if average := result.average:
         rows += [
-            ("average", f"{average.mean:.8g}"),
-            ("peak", f"{average.peak:.8g} at time {average.peak_time:g}"),
+            ("average", f"{average.mean:.8g}{caveat}"),
+            ("peak", f"{average.peak:.8g} at time {average.peak_time:g}{caveat}"),
         ]
     if sil := result.sil:
         for name, value, band, mode in (("PFDavg", *sil[:2], "low"), ("PFH", *sil[2:], "high")):
             if value is not None:
-                rows.append(
-                    (
-                        name,
-                        f"{value:.8g} ({f'SIL {band}' if band else 'no SIL'} in {mode}-demand "
-                        "mode)",
-                    )
-                )
+                level = f"SIL {band}" if band else "no SIL"
+                rows.append((name, f"{value:.8g} ({level} in {mode}-demand mode){caveat}"))
     if result.markov:
         rows.append(("markov", ", ".join(f"{name}: {n:,}" for name, n in result.markov.items())))
     for of, found in (

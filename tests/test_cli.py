@@ -223,3 +223,13 @@ def test_a_thousands_mark_is_not_taken_for_a_list_of_times(cli, fixtures):
         "results"
     ]
     assert [point["time"] for point in result["curve"]] == [1, 0.001]
+
+
+def test_the_averages_of_an_approximate_result_are_labelled():
+    a, b = (ftx.BasicEvent(name, ftx.exponential(1e-4)) for name in "ab")
+    top = ftx.Gate("top", a & (a | b))
+    for solver, labelled in (("static", False), ("gatewise", True)):
+        analysis = ftx.analyze(top, time=1000, solver=solver, average=True, sil=True)
+        rows = {line.split()[0]: line for line in str(analysis).splitlines() if line}
+        assert rows["PFDavg"].endswith("(approximate)") == labelled
+        assert rows["peak"].endswith("(approximate)") == labelled
