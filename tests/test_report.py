@@ -364,6 +364,14 @@ def test_event_trees_show_their_sequences_through_branches_and_links(tmp_path):
     assert ["0.08" in words for words in drawn] == [False, True]
 
 
+def test_an_event_trees_heading_is_not_broken_within_a_word(tmp_path):
+    tree = EventTree(
+        "t", [EventPath({"Depressurisation": "fails"}, CollectFormula(A), sequence="melt")]
+    )
+    page = page_of(ftx.analyze(Model(tree, ftx.InitiatingEvent("I", "t"))), tmp_path)
+    assert "Depressurisation" in page.xpath("//details/div/svg//text/text()")
+
+
 def test_each_phase_has_its_own_values(tmp_path):
     house = ftx.HouseEvent("out", False)
     phases = [ftx.Phase("run", 0.9), ftx.Phase("repair", 0.1, ftx.SetHouseEvent(house, True))]

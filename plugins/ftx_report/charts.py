@@ -20,14 +20,16 @@ _MOST_MARKED = 25
 
 
 def _tick(small: bool, value: float, _: object) -> str:
-    return (scientific if small and value else number)(value, 6)
+    return (scientific if small and value not in (0, 1) else number)(value, 6)
 
 
 def _image(drawn: Figure, description: str) -> str:
     """As an image, it keeps its style sheet and its ids to itself."""
     for axes in drawn.axes:
         for axis in (axes.xaxis, axes.yaxis):
-            small = max(axis.get_view_interval()) < 0.01  # then all its ticks take an exponent
+            low, high = axis.get_view_interval()
+            # All the ticks of an axis take an exponent, or none does.
+            small = high < 0.01 or (axis.get_scale() == "log" and low < 1e-3)
             axis.set_major_formatter(FuncFormatter(partial(_tick, small)))
             axis.set_minor_formatter(NullFormatter())
     data = base64.b64encode(render(drawn, "svg")).decode()

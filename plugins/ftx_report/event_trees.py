@@ -15,7 +15,8 @@ from ftx_report.targets import own_name
 
 MOST_PATHS = 400
 _TYPE, _LEADING, _ROW = 11, 13, 28
-_COLUMN, _VALUE = 104, 100
+_BOLD = _TYPE * 1.1  # the size that is as wide
+_COLUMN, _WIDEST_COLUMN, _VALUE = 104, 150, 100
 
 States = tuple[tuple[str, str], ...]
 
@@ -127,8 +128,10 @@ class _Drawing:
         events = {event.name: event for event in self._tree.functional_events}
         heads = [self._initiator, *(events[name] for name in self._columns)]
         states = (width(state, 9.5) + 16 for end in self._ends for _, state in end.states)
-        column = max([_COLUMN, *states])
-        words = [wrap(head.label or head.name, _TYPE * 1.1, column - 12) for head in heads]
+        titles = [head.label or head.name for head in heads]
+        longest = max((width(word, _BOLD) for t in titles for word in t.split()), default=0)
+        column = max([_COLUMN, min(longest + 13, _WIDEST_COLUMN), *states])
+        words = [wrap(title, _BOLD, column - 12) for title in titles]
         top = 14 + _LEADING * max(map(len, words))
         paths = Counter(end.sequence for end in self._ends)
         values = {sequence: self._values(sequence) for sequence in paths}

@@ -115,7 +115,7 @@ def _family(axes: Axes, sweep: ftx.Sweep, target: str) -> list[str]:
         axes.set_xticks([0, 1], ["false", "true"])
     elif across and axes.get_xscale() == "linear" and all(x.is_integer() for x in xs):
         axes.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
-    axes.set(xlabel=_short(across or "time"), ylabel=_quantity(sweep, target))
+    axes.set(xlabel=_short(across or "time"), ylabel=textwrap.fill(_quantity(sweep, target), 48))
     if across and len(lines) <= len(PALETTE):
         for marks in lines.values():
             _mark_best(axes, marks, sweep.quantity(target) in ("reliability", "mttf"))
