@@ -73,6 +73,14 @@ def subsets(names: Sequence[str]) -> list[State]:
     ]
 
 
+def minimal(states: Iterable[State]) -> set[State]:
+    found: set[State] = set()
+    for state in sorted(states, key=len):
+        if not any(smaller < state for smaller in found):
+            found.add(state)
+    return found
+
+
 def exactly(number: Any) -> Fraction:
     """The value of an expression that is a plain number."""
     return Fraction(number)
@@ -107,11 +115,7 @@ class Truth:
 
     @cached_property
     def cut_sets(self) -> set[State]:
-        minimal: list[State] = []
-        for state in sorted(self.true, key=len):
-            if not any(smaller < state for smaller in minimal):
-                minimal.append(state)
-        return set(minimal)
+        return minimal(self.true)
 
     def prime_implicants(self) -> set[tuple[State, State]]:
         """Quine's method. Each is a pair: the events that fail, and those that do not."""

@@ -9,7 +9,7 @@ from functools import cached_property
 from itertools import combinations
 
 import ftx
-from ftx.testing.brute_force import State, exactly, holds, ratio, subsets
+from ftx.testing.brute_force import State, exactly, holds, minimal, ratio, subsets
 
 Parts = dict[str, tuple[set[str], Fraction]]
 Outcomes = list[tuple[State, Fraction | int]]
@@ -27,7 +27,7 @@ def sub_event_probability(group: ftx.CcfGroup, k: int) -> Fraction:
     if group.model == "phi":
         return total * f[k - 1]
     if group.model == "alpha_staggered":
-        return total * f[k - 1] / c
+        return total * f[k - 1] / (c * sum(f))
     return total * k * f[k - 1] / (c * sum(j * alpha for j, alpha in enumerate(f, 1)))
 
 
@@ -135,11 +135,7 @@ class CoupledTruth:
 
     @cached_property
     def cut_sets(self) -> set[State]:
-        minimal: list[State] = []
-        for causes in sorted((c for c, _, true, _ in self.outcomes if true), key=len):
-            if not any(smaller < causes for smaller in minimal):
-                minimal.append(causes)
-        return set(minimal)
+        return minimal(causes for causes, _, true, _ in self.outcomes if true)
 
     def importance(self, name: str) -> dict[str, float]:
         group = self.model.ccf_groups.get(name) or self.model.exclusive_groups.get(name)
