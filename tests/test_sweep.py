@@ -434,9 +434,17 @@ def test_the_redundancy_optimum_is_drawn(cli, fixtures, tmp_path):
     assert "best: 0.888592 at 3" in texts(tmp_path / "out.svg")
 
 
-@pytest.mark.parametrize("name", ["top", "c"])
-def test_a_tornado_does_not_take_a_group_for_its_namesake(name):
-    group = ftx.CcfGroup(name, "beta", ["x", "y"], 0.01, [0.1])
+def test_a_tornado_does_not_take_a_group_for_its_namesake():
+    group = ftx.CcfGroup("c", "beta", ["x", "y"], 0.01, [0.1])
     model = Model(Gate("top", ftx.all_of("x", "y") | C), group)
-    with pytest.warns(ftx.FtxWarning, match=f"leaves out '{name}'"):
+    with pytest.warns(ftx.FtxWarning, match="leaves out 'c'"):
         assert ftx.sweep(model, tornado=True).vary == {"c": (0.2, 0.8)}
+
+
+def test_a_tornado_varies_a_group_that_has_the_name_of_a_gate():
+    group = ftx.CcfGroup("top", "beta", ["x", "y"], 0.01, [0.1])
+    sweep = ftx.sweep(Model(Gate("top", ftx.all_of("x", "y")), group), tornado=True)
+    [swing] = sweep.swings("top")
+    assert (swing.at_lowest, swing.at_highest) == pytest.approx(
+        [0.1 * q + (1 - 0.1 * q) * (0.9 * q) ** 2 for q in (0.005, 0.02)]
+    )
