@@ -320,3 +320,26 @@ def test_two_like_deviates_are_not_one_used_twice():
     p, q = (ftx.Parameter(name, ftx.lognormal(0.01, 3)) for name in "pq")
     two, one = (Model(Gate("top", BasicEvent("a", law))) for law in (p * q, p * p))
     assert [change.field for change in ftx.diff(two, one).changes] == ["uncertainty"]
+
+
+def test_a_rate_rule_is_compared_with_its_own_condition():
+    a, b, x, y = (BasicEvent(name, ftx.exponential(1e-3)) for name in "abxy")
+    on_b, on_a = (
+        Model(
+            Gate("top", x),
+            ftx.RateRule("first", a, [first], factor=3),
+            ftx.RateRule("second", b, [second], factor=3),
+        )
+        for first, second in ((y, x), (x, y))
+    )
+    assert ftx.diff(on_b, on_a).equivalent is False
+
+
+def test_an_absorbed_dynamic_gate_still_changes_how_common_causes_are_read():
+    group = ftx.CcfGroup("g", "beta", ["x", "y"], ftx.exponential(1e-3), [0.2])
+    both = ftx.all_of("x", "y")
+    static, dynamic = (
+        Model(Gate("top", formula), group)
+        for formula in (both, both | both & Formula("pand", [A, B]))
+    )
+    assert ftx.diff(static, dynamic).equivalent is False

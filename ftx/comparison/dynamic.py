@@ -14,6 +14,7 @@ from ftx.model.couplings import Dependency
 from ftx.model.dynamic_elements import Mutex, RateRule, Restriction
 from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent
 from ftx.model.evaluation import Evaluator
+from ftx.model.features import DYNAMIC_FEATURES, features_of
 from ftx.model.model import Model
 from ftx.model.naming import fresh_name
 
@@ -73,6 +74,14 @@ def _races(model: Model, under: Sequence[Element]) -> Iterator[str]:
             yield f"{events_of(head)} stands in for {', then for '.join(map(events_of, rivals))}"
 
 
+def _ccf_reading(model: Model, top: str) -> str:
+    """A dynamic gate changes it even where the logic absorbs that gate."""
+    under = model.elements_under([top]) if model.ccf_groups else ()
+    features = {feature for element in under for feature in features_of(element)}
+    by_rate = "ccf" in features and features & DYNAMIC_FEATURES
+    return "shares of the rate" if by_rate else "static"
+
+
 def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
     evaluator = Evaluator(model, float("nan"))
     moved = Evaluator(off_the_means(model), math.nan)
@@ -99,7 +108,9 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
             )
         elif isinstance(e, RateRule):
             [(verb, datum)] = ((v, d) for v, d in (("=", e.rate), ("*", e.factor)) if d is not None)
-            facts[e.kind].append(f"{', '.join(sorted(e.affects))} {verb} {number(datum)}")
+            facts[e.kind].append(
+                f"{', '.join(sorted(e.affects))} {verb} {number(datum)} on {e.condition}"
+            )
         elif isinstance(e, Restriction):
             members = sorted(e.affects) if isinstance(e, Mutex) else e.affects
             facts["restriction"].append(f"{e.kind} of {', '.join(members)}")
@@ -113,6 +124,7 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
     facts["standby"] = sorted(", ".join(sorted(members)) for members in modules.values())
     facts["restriction"].sort()
     facts["shared spare"] = sorted(_races(model, under))
+    facts["common-cause reading of top"] = [_ccf_reading(model, top) for top in tops]
     return facts
 
 
