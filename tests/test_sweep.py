@@ -445,6 +445,6 @@ def test_a_tornado_varies_a_group_that_has_the_name_of_a_gate():
     group = ftx.CcfGroup("top", "beta", ["x", "y"], 0.01, [0.1])
     sweep = ftx.sweep(Model(Gate("top", ftx.all_of("x", "y")), group), tornado=True)
     [swing] = sweep.swings("top")
-    assert (swing.at_lowest, swing.at_highest) == pytest.approx(
+    assert (swing.lowest, swing.highest) == pytest.approx(
         [0.1 * q + (1 - 0.1 * q) * (0.9 * q) ** 2 for q in (0.005, 0.02)]
     )
