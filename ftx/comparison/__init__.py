@@ -5,13 +5,16 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ftx.comparison.outcome import Comparison
+from ftx.model.elements import Event
 from ftx.model.model import Model
 from ftx.registry import plugins
 
 __all__ = ["Comparison", "diff"]
 
 
-def diff(a: Model, b: Model, *, options: Mapping[str, object] | None = None) -> Comparison:
+def diff(
+    a: Model | Event, b: Model | Event, *, options: Mapping[str, object] | None = None
+) -> Comparison:
     """Are the tops the same Boolean functions, and are the data the same?
 
     Events are matched by name. How the gates are named and arranged does not matter.
@@ -19,9 +22,11 @@ def diff(a: Model, b: Model, *, options: Mapping[str, object] | None = None) -> 
     >>> import ftx
     >>> a, b, c = (ftx.BasicEvent(name, 0.1) for name in "abc")
     >>> factored, expanded = ftx.Gate("top", a & (b | c)), ftx.Gate("top", (a & b) | (a & c))
-    >>> ftx.diff(ftx.Model(factored), ftx.Model(expanded)).equivalent
+    >>> ftx.diff(factored, expanded).equivalent
     True
     """
+    from ftx.analysis import as_model
     from ftx.comparison.compare import compare
 
+    a, b = as_model(a, "diff"), as_model(b, "diff")
     return compare(a, b, plugins().parse_options(options), explain=True)
