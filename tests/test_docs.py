@@ -32,7 +32,7 @@ from manual import PAGES, Page
 
 # The targets and extras of these commands are still checked, by `faults_of_command`.
 NOT_RUN = {
-    r'pip install (\.|"\.\[\w+\]")': "it compiles the kernels and needs a registry",
+    r'pip install "\.\[\w+\]"': ".ci/run installs the same packages, beside ftx",
     r"pip install \./ftx-bonferroni": "test_plugin_tutorial.py installs it, to a folder apart",
     r"make sanitize": "it compiles the kernels again, to run tests of this suite",
     r"make benchmark.*": "it takes many minutes, and needs the corpus and a quiet machine",
@@ -47,8 +47,9 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=str)
 
 def is_accounted_for(command):
     """Whether .ci/run runs the command, or NOT_RUN says why no test can."""
-    lines = re.findall(r"^make (.+)", (ROOT / ".ci/run").read_text(), re.MULTILINE)
-    of_ci = {f"make {target}" for line in lines for target in line.split()}
+    lines = (ROOT / ".ci/run").read_text().splitlines()
+    targets = (line.split()[1:] for line in lines if line.startswith("make "))
+    of_ci = {*lines, *(f"make {target}" for some in targets for target in some)}
     return command in of_ci or any(re.fullmatch(pattern, command) for pattern in NOT_RUN)
 
 
