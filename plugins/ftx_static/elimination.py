@@ -10,6 +10,7 @@ from ftx_static import _kernel, worker
 from ftx_static.circuit import TRUE
 from ftx_static.diagram import Logic
 from ftx_static.limits import SMALLEST_ACCURATE, Limits
+from ftx_static.solver import certain_events
 from ftx_static.tables import TRY, Pair, Tables
 
 _HEATS = ((0.5, 0.07), (0.3, 0.05))  # from and to: of a fresh start, and of a warm one
@@ -30,12 +31,8 @@ def _result(model: ftx.Model, request: ftx.Request, target: str, limits: Limits)
     events = model.bottom_up([target])
     names = [event.name for event in events if isinstance(event, ftx.BasicEvent)]
     at_times = [ftx.Evaluator(model, time).probabilities(names) for time in request.times]
-    certain = {
-        name: q == 0
-        for name, (p, q) in at_times[0].items()
-        if 0 in (p, q) and all(chances[name] == (p, q) for chances in at_times)
-    }
-    circuit = Logic.of(events, [target], certain, request.options).circuit
+    steady = {n: pair for n, pair in at_times[0].items() if all(c[n] == pair for c in at_times)}
+    circuit = Logic.of(events, [target], certain_events(steady, request), request.options).circuit
     [top] = circuit.outputs
     if top <= TRUE:
         pairs = [(0.0, 1.0)] * len(at_times)

@@ -42,7 +42,7 @@ def prepare(model: ftx.Model, request: ftx.Request, evaluator: ftx.Evaluator) ->
     under = model.bottom_up(together)
     names = [event.name for event in under if isinstance(event, ftx.BasicEvent)]
     chances = evaluator.probabilities(names)
-    certain, logic = _certain(chances, request), None
+    certain, logic = certain_events(chances, request), None
     if together[1:] and not (request.gates or request.joint_laws):
         logic = Logic.of(under, together, certain, request.options)
     variables = len(names) + sum(len(law.members) for law in request.joint_laws)
@@ -65,7 +65,7 @@ def underflows(
     return any(p < SMALLEST_ACCURATE and can for p, can in zip(curve, possible, strict=True))
 
 
-def _certain(chances: Chances, request: ftx.Request) -> dict[str, bool]:
+def certain_events(chances: Chances, request: ftx.Request) -> dict[str, bool]:
     """The events that can be taken as constants. Other measures need them as variables."""
     plain = request.measures <= {"probability", "gates", "joint_laws"}
     if not plain or "certain" not in request.options["static.rewrites"]:
