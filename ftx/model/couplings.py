@@ -122,11 +122,9 @@ class CcfGroup(Coupling):
 
 
 @record(init=False, eq=False, repr=False, kw_only=True)
-class ExclusiveGroup(Coupling):
-    """Basic events of which at most one occurs, such as a valve's failure modes."""
+class MemberList(Coupling):
+    """A coupling that is no more than its `members`."""
 
-    kind: ClassVar[str] = "exclusive group"
-    feature: ClassVar[str] = "exclusive"
     _term_fields = ("members",)
     members: tuple[Reference, ...]
 
@@ -138,6 +136,13 @@ class ExclusiveGroup(Coupling):
     @property
     def affects(self) -> tuple[str, ...]:
         return tuple(member.name for member in self.members)
+
+
+class ExclusiveGroup(MemberList):
+    """Basic events of which at most one occurs, such as a valve's failure modes."""
+
+    kind: ClassVar[str] = "exclusive group"
+    feature: ClassVar[str] = "exclusive"
 
 
 @record(init=False, eq=False, repr=False, kw_only=True)

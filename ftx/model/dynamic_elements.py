@@ -5,29 +5,17 @@ from __future__ import annotations
 from typing import ClassVar, Unpack
 
 from ftx.diagnostics import ModelError
-from ftx.model.couplings import Coupling, Events, as_references
+from ftx.model.couplings import Coupling, Events, MemberList, as_references
 from ftx.model.elements import Details
 from ftx.model.expressions import Expression, ExpressionLike, as_expression
 from ftx.model.formulas import Formula, FormulaLike, Reference, as_formula
 from ftx.records import record
 
 
-@record(init=False, eq=False, repr=False, kw_only=True)
-class Restriction(Coupling):
+class Restriction(MemberList):
     """Forbids some failures among its `members`, which may be events or gates."""
 
     feature: ClassVar[str] = "restriction"
-    _term_fields = ("members",)
-    members: tuple[Reference, ...]
-
-    def __init__(self, name: str, members: Events, **details: Unpack[Details]) -> None:
-        self._fill(
-            name, details, members=as_references(f"{self.kind} {name!r}", "members", members, 2)
-        )
-
-    @property
-    def affects(self) -> tuple[str, ...]:
-        return tuple(member.name for member in self.members)
 
 
 class SequenceEnforcer(Restriction):
