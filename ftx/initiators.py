@@ -15,13 +15,14 @@ from functools import partial
 from typing import Any
 
 from ftx.diagnostics import Diagnostic, ModelError
+from ftx.model.couplings import Coupling
 from ftx.model.elements import BasicEvent, Element, Gate, HouseEvent
-from ftx.model.evaluation import Evaluator
-from ftx.model.features import RAM_FEATURES
+from ftx.model.features import DYNAMIC_FEATURES, RAM_FEATURES, features_of, features_of_connective
 from ftx.model.flavours import Flavours
 from ftx.model.formulas import Reference
 from ftx.model.model import Model
 from ftx.model.plant_elements import Substitution
+from ftx.model.terms import leaves, subterms
 from ftx.quantities import Quantity, combined, holding, solvers_of, weighted_sum
 from ftx.request import Request
 from ftx.results import CutSet, CutSets, Importance, Result, weight
@@ -58,16 +59,42 @@ def initiators_under(model: Model, target: str) -> list[BasicEvent]:
     """None, if the top has other rates."""
     if "demand" not in model.features:
         return []
-    if not any(getattr(event, "is_demand", False) for event in model.bottom_up([target])):
-        return []
-    part = model.subtree([target])
-    rated = [event for event in part.basic_events.values() if event.frequency is not None]
-    plain = (
-        part.features & RAM_FEATURES == {"demand"}
-        and "inhibit" not in part.features
-        and not part.couplings()
-    )
+    under = model.elements_under([target])
+    rated = [e for e in under if isinstance(e, BasicEvent) and e.frequency is not None]
+    features = {feature for element in under for feature in features_of(element)}
+    plain = features & (RAM_FEATURES | {"inhibit"}) == {"demand"}
     return rated if plain and all(event.is_demand for event in rated) else []
+
+
+def as_switches(model: Model) -> Model:
+    """Each initiator is a house event, and is false."""
+    demands = (event for event in model.basic_events.values() if event.is_demand)
+    return model.replace(*(HouseEvent(event.name) for event in demands), tops=model.tops)
+
+
+def _refuse_lasting_uses(model: Model, target: str, starts: Sequence[BasicEvent]) -> None:
+    """An order of failures, or a failure that is passed on, needs events that last."""
+    start_under = {event.name: event.name for event in starts}
+    for event in model.bottom_up():
+        if found := [start_under[n] for n in model.inputs(event.name) if n in start_under]:
+            start_under[event.name] = found[0]
+    for element in model.elements_under([target]):
+        terms = element.terms() if isinstance(element, Coupling) else []
+        if isinstance(element, Gate):
+            terms = [
+                term
+                for term in subterms(element.formula)
+                if DYNAMIC_FEATURES.intersection(features_of_connective(term.connective))
+            ]
+        for use in (use for term in terms for use in leaves(term)):
+            if isinstance(use, Reference) and use.name in start_under:
+                where = "priority or spare gate" if isinstance(element, Gate) else element.kind
+                message = (
+                    f"{element.kind} {element.name!r}: the initiator {start_under[use.name]!r} "
+                    f"lasts no time, so no {where} can use it or a gate above it; write its "
+                    "effect with AND and OR gates"
+                )
+                raise ModelError(Diagnostic(message, element.source))
 
 
 def by_initiator(
@@ -78,6 +105,9 @@ def by_initiator(
 ) -> Result:
     [target] = request.targets
     model = model.subtree([target])
+    _refuse_lasting_uses(model, target, starts)
+    rates = [frequency_of(event, event.frequency, model, request) for event in starts]
+    model = as_switches(model)  # with spares, a subtree keeps the originals too
     flavours = Flavours(model)
 
     def given(name: str | None, term: Any) -> Any:
@@ -101,7 +131,6 @@ def by_initiator(
         [result] = solve(part, asked)
         return result
 
-    rates = [frequency_of(event, event.frequency, model, request) for event in starts]
     unprompted = given(None, Reference(target))
     rest = solved(None, unprompted, 1.0, request.max_order)
     for rule in rules_given(None):  # one that names no initiator holds before and after alike
@@ -117,6 +146,10 @@ def by_initiator(
         for part, rate in zip(parts, rates, strict=True)
     ]
     frequency = weighted_sum(shares, [1.0] * len(shares), request.sampling)
+    own = {event.name for event in model.bottom_up([target])}
+    if own.isdisjoint(e.name for e in starts) and not (frequency and any(frequency.values)):
+        [result] = solve(model, request)  # only substitutions name the initiators, to no effect
+        return result
     probability = Quantity.of(rest, "probability")
     result = holding(
         rest,
@@ -152,7 +185,7 @@ def by_initiator(
             k: sum(rate * (p.approximations or {})[k] for _, rate, p in kept)
             for k in rest.approximations
         },
-        importance=_importance(model, weighted, request.time) if request.importance else None,
+        importance=_importance(weighted) if request.importance else None,
     )
 
 
@@ -184,23 +217,32 @@ def _cut_sets(rest: CutSets, weighted: Weighted, request: Request) -> CutSets:
     )
 
 
-def _importance(model: Model, weighted: Weighted, time: float) -> dict[str, Importance]:
+def _importance(weighted: Weighted) -> dict[str, Importance]:
     """For the frequency. Each measure is linear in the parts, or a ratio of two that are."""
     whole = sum(rate * (part.probability or 0) for _, rate, part in weighted)
-    names = dict.fromkeys(name for _, _, part in weighted for name in part.importance or ())
     found = {}
-    for name, (p, q) in (
-        Evaluator(model, time).probabilities(n for n in names if n in model.basic_events).items()
-    ):
-        if_true = if_false = birnbaum = in_cut_sets = 0.0
+    for name in dict.fromkeys(name for _, _, part in weighted for name in part.importance or ()):
+        if_true = if_false = birnbaum = in_cut_sets = chance = 0.0
+        shared = False
         for _, rate, part in weighted:
-            top, own = part.probability or 0.0, (part.importance or {})[name]
+            top = part.probability or 0.0
+            if (own := (part.importance or {}).get(name)) is None:  # it has no bearing here
+                if_true, if_false = if_true + rate * top, if_false + rate * top
+                continue
             birnbaum += rate * own.birnbaum
-            if_true += rate * (top * own.raw if top else q * own.birnbaum)
-            if_false += rate * (top / own.rrw if top else -p * own.birnbaum)
-            in_cut_sets += rate * top * (own.fussell_vesely or 0) if top else 0.0
-        share = None if own.fussell_vesely is None else in_cut_sets / whole if whole else math.nan
-        found[name] = Importance.of(whole, p, if_true, if_false, birnbaum)._replace(
+            if_true += rate * (top * own.raw if top else max(own.birnbaum, 0.0))
+            if_false += rate * (top / own.rrw if top else max(-own.birnbaum, 0.0))
+            shared |= own.fussell_vesely is not None
+            if top:
+                in_cut_sets += rate * top * (own.fussell_vesely or 0)
+                chance = _chance(own, top)
+        share = None if not shared else in_cut_sets / whole if whole else math.nan
+        found[name] = Importance.of(whole, chance, if_true, if_false, birnbaum)._replace(
             fussell_vesely=share
         )
     return found
+
+
+def _chance(own: Importance, top: float) -> float:
+    """The event's probability. Only the solver knows that of a group, a member or a sub-event."""
+    return own.diagnostic / own.raw if own.raw else own.criticality * top / own.birnbaum

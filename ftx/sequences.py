@@ -88,11 +88,11 @@ class Sequences:
 
     def _sequence(self, result: Result, joint: bool) -> Result:
         request, initiator = self._request, self._initiator(result.target)
-        probability = Quantity.of(result, "probability")
-        if probability is None or initiators_under(self._plant.model, result.target):
+        model, probability = self._plant.model, Quantity.of(result, "probability")
+        if probability is None or initiators_under(model, result.target):
             message = (
                 f"the sequence {result.target!r} collects an event that has a frequency and no "
-                "probability"
+                f"probability{', or a substitution names one' * bool(model.substitutions)}"
             )
             raise ModelError(Diagnostic(message, initiator.source))
         start = self._frequency(initiator)

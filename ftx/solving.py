@@ -151,6 +151,8 @@ def fitting_solver(model: Model, request: Request, solver: str | None) -> Solver
             # Those that take the model's features, and the measures too, come nearest.
             near = [n for n in reasons if not beyond_reach(model, registry.solvers[n].features)]
             near.sort(key=lambda name: not request.measures <= registry.solvers[name].measures)
+            if all(registry.solvers[n].features >= FEATURES.keys() for n in near):
+                near = []  # these only hand the model on, so their reasons explain nothing
             lines = [f"solver {name!r}: {reasons[name]}" for name in near or reasons]
             raise FtxError("no solver fits this analysis", *lines, warnings=registry.warnings)
     else:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from ftx.contract import checked_review
 from ftx.descriptors import Solver
-from ftx.model.elements import BasicEvent, Element, HouseEvent
+from ftx.model.elements import BasicEvent
 from ftx.model.model import Model
 from ftx.model.walk import parents_first
 from ftx.registry import plugins
@@ -22,18 +22,17 @@ Solve = Callable[[Model, Request], Iterable[Result]]
 def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[str, str]]:
     """The solver that `analyze` would run, and why each other one is passed over."""
     if "demand" in model.features:
-        from ftx.initiators import initiators_of
+        from ftx.initiators import as_switches, initiators_of
 
         starts, model = initiators_of(model, request), model.subtree(request.targets)
-        others = model.bottom_up(t for t in request.targets if t not in starts)
-        if not any(map(_is_demand, others)):  # solvers then see each initiator as a house event
-            seen = (HouseEvent(e.name) if _is_demand(e) else e for e in model.elements())
-            model = model.with_elements(seen, tops=model.tops)
+        if not _has_demand(model, [t for t in request.targets if t not in starts]):
+            model = as_switches(model)
     return best_solver(model, request)
 
 
-def _is_demand(element: Element) -> bool:
-    return isinstance(element, BasicEvent) and element.is_demand
+def _has_demand(model: Model, targets: Sequence[str]) -> bool:
+    under = model.elements_under(targets) if targets else ()
+    return any(isinstance(element, BasicEvent) and element.is_demand for element in under)
 
 
 def solve_targets(
@@ -52,10 +51,15 @@ def solve_targets(
         starts = initiators_of(model, request)
     plain = request.replace(targets=tuple(t for t in request.targets if t not in starts))
     wanted = set(request.targets if only is None else only)
+    rest = model
+    if {"demand", "spare"} <= model.features and not _has_demand(model, plain.targets):
+        from ftx.initiators import as_switches
+
+        rest = as_switches(model)  # with spares, a subtree keeps the other tops' initiators
     if solve is None:
-        results = _reviewed(solver, model, plain, wanted)
+        results = _reviewed(solver, rest, plain, wanted)
     else:
-        results = iter(solve(model, plain) if plain.targets else ())
+        results = iter(solve(rest, plain) if plain.targets else ())
     for target in dict.fromkeys(request.targets):
         if target in wanted and (events := starts.get(target)):
             alone = request.replace(targets=(target,))

@@ -203,3 +203,70 @@ def test_an_end_state_above_1_says_that_its_sequences_overlap():
 def test_a_substitution_may_name_an_initiator(rule, given):
     found = ftx.analyze(ftx.Model(rule, tops=Gate("top", LEAK & (A | B) | B & C)))
     assert (found.frequency, found.exact) == (pytest.approx(25 * given), True)
+
+
+def test_common_causes_under_an_initiator():
+    group = ftx.CcfGroup("pumps", "beta", ["p", "q"], 0.1, 0.5)
+    model = ftx.Model(Gate("top", LEAK & "p" & "q"), group)
+    found = ftx.analyze(model, cut_sets=5, importance=True)
+    both = 0.05 + 0.95 * 0.05**2
+    assert (found.frequency, found.exact) == (pytest.approx(25 * both), True)
+    assert [(c.events, c.frequency) for c in found.cut_sets.listed] == [
+        (("leak", "[p, q]"), pytest.approx(1.25)),
+        (("leak", "[p]", "[q]"), pytest.approx(0.0625)),
+    ]
+    shared = found.importance["[p, q]"]
+    assert (shared.raw, shared.diagnostic) == pytest.approx((1 / both, 0.05 / both))
+    assert found.importance["p"].diagnostic == pytest.approx(1)
+    assert "count as independent" in ftx.analyze(model, gates=True).warnings[-1].message
+
+
+@pytest.mark.parametrize(
+    ("coupling", "given"),
+    [
+        (ftx.ExclusiveGroup("modes", [A, B]), 0.3 * 0.4),
+        (ftx.Dependency("short", A, [C], 0.5), 0.1 * 0.7 + 0.9 * 0.2 * 0.4),
+    ],
+)
+def test_coupled_events_under_an_initiator(coupling, given):
+    found = ftx.analyze(ftx.Model(coupling, tops=Gate("top", LEAK & (A | B) & C)))
+    assert (found.frequency, found.exact) == (pytest.approx(25 * given), True)
+
+
+MAIN = BasicEvent("main", ftx.exponential(0.01))
+COLD = BasicEvent("cold", ftx.exponential(0.01), dormancy=0)
+
+
+def test_a_spare_gate_beside_an_initiator():
+    pumps = Gate("pumps", ftx.Formula("spare", [MAIN, COLD]))
+    other = Gate("other", BasicEvent("fire", frequency=3) & A)
+    model = ftx.Model(Gate("top", LEAK & pumps), other)
+    top, alone, fire = ftx.analyze(model, top=["top", "pumps", "other"], time=100).results
+    erlang = 1 - 2 / math.e
+    assert (top.frequency, alone.probability) == pytest.approx((25 * erlang, erlang))
+    assert fire.frequency == pytest.approx(0.3)
+    with pytest.raises(ftx.FtxError, match="'gatewise': it cannot solve spare gates"):
+        ftx.analyze(model, top="top", time=100, gates=True)
+
+
+@pytest.mark.parametrize(
+    "elements",
+    [
+        [Gate("top", ftx.Formula("pand", [MAIN, LEAK]))],
+        [Gate("top", ftx.Formula("pand", [Gate("g", LEAK & A), MAIN]))],
+        [Gate("top", ftx.Formula("spare", [MAIN, LEAK]))],
+        [Gate("top", A & B), ftx.Dependency("flood", LEAK, [A], 0.5)],
+        [Gate("top", LEAK & B), ftx.Dependency("flood", A, ["top"], 0.5)],
+        [Gate("top", LEAK & MAIN), ftx.SequenceEnforcer("order", [LEAK, MAIN])],
+    ],
+)
+def test_an_initiator_has_no_place_in_an_order_of_failures(elements):
+    with pytest.raises(ftx.ModelError, match="the initiator 'leak' lasts no time"):
+        ftx.analyze(ftx.Model(*elements, tops="top"), time=100)
+
+
+def test_a_delete_term_over_an_initiator_leaves_a_top_with_none_as_it_is():
+    model = ftx.Model(ftx.Substitution("r", LEAK & A, False), tops=Gate("top", A | B))
+    found = ftx.analyze(model, importance=True)
+    assert (found.probability, found.frequency, found.exact) == (pytest.approx(0.28), None, True)
+    assert found.importance["a"].birnbaum == pytest.approx(0.8)
