@@ -44,25 +44,37 @@ def element_named(model: Model, name: str) -> Element:
     """What a name stands for. It raises `ValueError`."""
     if not isinstance(name, str):
         raise ValueError("give its name, as text")
-    if name in model.parameters and name in model.events:
-        raise ValueError(
-            f"it is both an event and a parameter; write event:{name} or parameter:{name}"
-        )
-    tables: tuple[tuple[str, Mapping[str, Element]], ...] = (
-        ("parameter:", model.parameters),
-        ("event:", model.basic_events),
-        ("event:", model.house_events),
-        ("", model.ccf_groups),
-        ("", model.dependencies),
-        ("", model.initiating_events),
-        ("event:", model.gates),  # last, as a gate has no value and often has its group's name
-    )
-    for prefix, table in tables:
-        for candidate in (name, name.removeprefix(prefix)):
-            if candidate in table:
-                return table[candidate]
+    tables: dict[str, Mapping[str, Element]] = {
+        "event:": model.events,
+        "parameter:": model.parameters,
+        "ccf_group:": model.ccf_groups,
+        "dependency:": model.dependencies,
+        "initiating_event:": model.initiating_events,
+    }
+    found = {prefix: table[name] for prefix, table in tables.items() if name in table}
+    # A gate often has its group's name, and an initiating event that of its own event.
+    valued = {prefix: element for prefix, element in found.items() if _has_value(element)}
+    if {"event:", "parameter:"} <= found.keys():
+        valued = {"event:": found["event:"], **valued}
+    if len(valued) > 1 and "parameter:" in valued:
+        kinds = (prefix[:-1].replace("_", " ").replace("ccf", "CCF") for prefix in valued)
+        listed = " and ".join(f"{'an' if kind[0] in 'ei' else 'a'} {kind}" for kind in kinds)
+        choices = " or ".join(prefix + name for prefix in valued)
+        raise ValueError(f"it is {'both ' * (len(valued) == 2)}{listed}; write {choices}")
+    if found:
+        return next(iter((valued or found).values()))
+    for prefix, table in tables.items():
+        if name.removeprefix(prefix) in table:
+            return table[name.removeprefix(prefix)]
     hint = did_you_mean(name, [*model.parameters, *model.basic_events, *model.house_events])
     raise ValueError(f"the model has no such parameter, basic event or house event{hint}")
+
+
+def _has_value(element: Element) -> bool:
+    try:
+        return bool(field_set(element))
+    except ValueError:
+        return False
 
 
 def field_set(element: Element) -> str:

@@ -46,12 +46,16 @@ def _sweep(
 def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
     from ftx_markov.plan import Plan
 
-    targets = request.targets
+    given, targets = model, request.targets
     if not model.features <= FEATURES:  # a transform may bring in a negation, or another law
         model, _ = ftx.lower(model.replace(tops=targets), FEATURES, request.options)
         targets = model.tops
     objections = (Plan(model, target, request.options).objection(request) for target in targets)
-    return next(filter(None, objections), None)
+    reason = next(filter(None, objections), None)
+    made = model.basic_events.keys() - given.events.keys() if reason else ()
+    if reason and given.exclusive_groups and any(repr(name) in reason for name in made):
+        return "the members of an exclusive group must have constant probabilities"
+    return reason
 
 
 def _without_order(model: ftx.Model, options: ftx.Options) -> ftx.Model:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 
 import ftx
@@ -13,6 +14,24 @@ def _solve(model: ftx.Model, request: ftx.Request) -> Iterable[ftx.Result]:
     from ftx_simulation.solver import solve
 
     return solve(model, request)
+
+
+def _declines(model: ftx.Model, request: ftx.Request) -> str | None:
+    over_time = request.measures != {"probability"} or model.features & ftx.DYNAMIC_FEATURES
+    if not (over_time and model.exclusive_groups):
+        return None
+    for group in model.elements_under(request.targets):
+        if isinstance(group, ftx.ExclusiveGroup):
+            values = ftx.Evaluator(model, math.nan)
+            for name in group.affects:
+                law = model.basic_events[name].probability
+                if law is not None and math.isnan(values.value(law)):
+                    return (
+                        f"{name!r} is in the exclusive group {group.name!r}, so its probability "
+                        "must be constant; for failures in time that exclude each other, use a "
+                        "mutex"
+                    )
+    return None
 
 
 def _parse_samples(text: object) -> int:
@@ -40,6 +59,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             features=ftx.STATIC_FEATURES | ftx.DYNAMIC_FEATURES | {"ccf", "dependency"},
             measures={"probability", "first_failure", "mttf"},
             priority=5,
+            declines=_declines,
         )
     ]
 
