@@ -27,12 +27,6 @@ def with_summary(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> 
         note = "common causes are turned off: each member fails independently, with the total"
         return result.replace(conventions={**result.conventions, "ccf": note})
     at_each_time.check(groups)
-    if "gate_by_gate" in result.conventions and not result.exact:
-        note = (
-            f"gate by gate, the members of the CCF group {groups[0].name!r} count as independent, "
-            f"so {result.target!r} can be far too low or too high"
-        )
-        result = result.replace(warnings=(*result.warnings, ftx.Diagnostic(note, groups[0].source)))
     evaluator = ftx.Evaluator(model, request.time)
     rows = [
         (group.name, group.model, k, math.comb(len(group.members), k), q)

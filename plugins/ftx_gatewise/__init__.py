@@ -30,6 +30,27 @@ def _as_logic(model: ftx.Model, options: ftx.Options) -> ftx.Model:
     return as_plain_logic(model)
 
 
+def _review(model: ftx.Model, request: ftx.Request, result: ftx.Result) -> ftx.Result:
+    """The solver sees groups and dependencies written out, and cannot warn of them itself."""
+    if result.solver != "gatewise" or result.exact or result.bounds:
+        return result
+    enabled = request.options.get("ccf.enabled", True)
+    for element in model.elements_under([result.target]):
+        if isinstance(element, ftx.Coupling) and (enabled or element.feature != "ccf"):
+            note = (
+                f"gate by gate, the events of the {element.kind} {element.name!r} count as "
+                f"independent, so {result.target!r} can be far too low or too high"
+            )
+            return result.replace(warnings=(*result.warnings, ftx.Diagnostic(note, element.source)))
+    return result
+
+
+@ftx.hookimpl
+def ftx_reviews() -> list[ftx.Review]:
+    description = "warns where gate by gate loses a group or a dependency, and has no bounds"
+    return [ftx.Review(name="gatewise-couplings", description=description, apply=_review)]
+
+
 @ftx.hookimpl
 def ftx_solvers() -> list[ftx.Solver]:
     return [
