@@ -37,3 +37,14 @@ def test_a_truncated_exchange_says_that_its_probability_is_cut():
     result = ftx.analyze(model, cut_sets=5, cutoff=0.1)
     assert (result.probability, result.exact) == (pytest.approx(0.4), False)
     assert "are cut too" in result.conventions["truncation"]
+
+
+def test_an_exchange_keeps_an_exclusive_group():
+    a, b, c, d = (ftx.BasicEvent(n, p) for n, p in zip("abcd", (0.1, 0.2, 0.3, 0.4), strict=True))
+    rule = ftx.Substitution("r", a & b, ftx.BasicEvent("z", 0.05), replaced=[a, b])
+    model = ftx.Model(ftx.Gate("top", a & b | d), rule, ftx.ExclusiveGroup("modes", [c, d]))
+    found = ftx.analyze(model, cut_sets=2)
+    assert (found.probability, found.exact) == (pytest.approx(1 - 0.95 * 0.6), True)
+    assert [cut_set.events for cut_set in found.cut_sets.listed] == [("d",), ("z",)]
+    with pytest.raises(ftx.FtxError, match="cannot use 'c', which is a gate or in a group"):
+        ftx.analyze(model.replace(rule.replace(target=c)))

@@ -56,7 +56,7 @@ def ftx_solvers() -> list[ftx.Solver]:
             name="exchange",
             description="applies to each cut set the substitutions that replace events",
             solve=_solve,
-            features=ftx.STATIC_FEATURES | {"exchange", "substitution"},
+            features=ftx.STATIC_FEATURES | {"exchange", "substitution", "exclusive"},
             measures={"probability", "cut_sets", "approximations", "importance", "uncertainty"},
             priority=90,
             declines=lambda model, _: (

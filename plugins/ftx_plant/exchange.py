@@ -26,7 +26,7 @@ def solve(model: ftx.Model, request: ftx.Request) -> Iterator[ftx.Result]:
     plain = model.without(*rules)
     truncated = bool(request.cutoff) or request.max_order is not None
     for name in (use.name for rule in rules for term in rule.terms() for use in ftx.leaves(term)):
-        if name not in model.basic_events:
+        if name not in model.basic_events or model.group_of(name):
             raise ftx.FtxError(
                 f"a substitution that replaces events cannot use {name!r}, which is a gate or "
                 "in a group"
