@@ -79,7 +79,8 @@ def _refuse_lasting_uses(model: Model, target: str, starts: Sequence[BasicEvent]
         if found := [start_under[n] for n in model.inputs(event.name) if n in start_under]:
             start_under[event.name] = found[0]
     for element in model.elements_under([target]):
-        terms = element.terms() if isinstance(element, Coupling) else []
+        exchange = isinstance(element, Substitution) and element.replaced
+        terms = element.terms() if exchange or isinstance(element, Coupling) else []
         if isinstance(element, Gate):
             terms = [
                 term
@@ -89,6 +90,7 @@ def _refuse_lasting_uses(model: Model, target: str, starts: Sequence[BasicEvent]
         for use in (use for term in terms for use in leaves(term)):
             if isinstance(use, Reference) and use.name in start_under:
                 where = "priority or spare gate" if isinstance(element, Gate) else element.kind
+                where += " that replaces events" * bool(exchange)
                 message = (
                     f"{element.kind} {element.name!r}: the initiator {start_under[use.name]!r} "
                     f"lasts no time, so no {where} can use it or a gate above it; write its "

@@ -68,7 +68,8 @@ class Sequences:
         model = self._plant.model
         joint = {}
         for name in names:
-            if (event := self._initiator(name).event) is not None:
+            event = self._initiator(name).event
+            if event is not None and not getattr(model.events[event.name], "is_demand", False):
                 start, rest = (
                     {e.name for e in model.elements_under([n]) if isinstance(e, BasicEvent)}
                     for n in (event.name, name)
@@ -80,6 +81,8 @@ class Sequences:
                             "gate over frequencies; make each of those an initiating event "
                             "of its own"
                         )
+                        if model.substitutions:
+                            message += " (a substitution's events count as shared)"
                         raise ModelError(Diagnostic(message, self._initiator(name).source))
                     joint[name] = Gate(name, all_of(event, model.gates[name].formula))
         request = self._request.replace(targets=tuple(names), frequency=False, sil=False)

@@ -469,3 +469,24 @@ def test_a_phase_cannot_turn_an_initiator_into_a_probability():
     phases = ftx.Phase("running", 0.5), ftx.Phase("outage", 0.5, ftx.SetBasicEvent(leak, 0.5))
     with pytest.raises(ftx.ModelError, match="'outage' gives a probability to the initiator"):
         ftx.analyze(Model(Gate("top", leak & A), ftx.Alignment("year", phases)))
+
+
+@pytest.mark.parametrize("dependent", [A, Gate("g", A)])
+def test_a_dependency_cannot_change_between_two_collections(dependent):
+    """As independent copies, the two would give 0.19 * 0.1 where 0.1 is right."""
+    switch = ftx.HouseEvent("switch")
+    others = [ftx.Dependency("d", Gate("trigger", switch & B), [dependent], 0.5)]
+
+    def model(direction):
+        change = ftx.SetHouseEvent(switch, True, direction=direction)
+        return plant(CollectFormula(dependent), change, CollectFormula(dependent), others=others)
+
+    with pytest.raises(ftx.ModelError, match="both with and without a change"):
+        value(model("forward"))
+    assert ftx.analyze(model("both"), top="S").probability == pytest.approx(0.19)
+
+
+def test_a_delete_term_shares_nothing_with_an_initiator():
+    rule = ftx.Substitution("never", A & B, False)
+    model = plant(CollectFormula(A), event=BasicEvent("fire", frequency=2), others=[rule])
+    assert ftx.analyze(model, top="S").frequency == pytest.approx(2 * 0.1 * 0.8)

@@ -270,3 +270,13 @@ def test_a_delete_term_over_an_initiator_leaves_a_top_with_none_as_it_is():
     found = ftx.analyze(model, importance=True)
     assert (found.probability, found.frequency, found.exact) == (pytest.approx(0.28), None, True)
     assert found.importance["a"].birnbaum == pytest.approx(0.8)
+
+
+def test_an_exchange_beside_initiators():
+    rule = ftx.Substitution("r", A & B, BasicEvent("z", 0.05), replaced=[A, B])
+    top = Gate("top", LEAK & A & B | BasicEvent("fire", frequency=3) & C)
+    found = ftx.analyze(ftx.Model(top, rule), importance=True)
+    assert found.frequency == pytest.approx(25 * 0.05 + 3 * 0.4)
+    assert found.importance["z"].raw == pytest.approx((25 + 1.2) / 2.45)
+    with pytest.raises(ftx.ModelError, match="'leak' lasts no time, so no substitution that"):
+        ftx.analyze(ftx.Model(top, rule.replace(hypothesis=LEAK & A & B)))

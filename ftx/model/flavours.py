@@ -38,6 +38,10 @@ def _is_spare(gate: Gate) -> bool:
     return "spare" in gate._connectives
 
 
+def _data_of(definitions: Definitions | None) -> Definitions:
+    return frozenset(e for e in definitions or () if not isinstance(e, Gate | HouseEvent))
+
+
 class Flavours:
     """An element is copied, as `NAME#2`, once for each set of new definitions that reaches it."""
 
@@ -165,15 +169,21 @@ class Flavours:
     def _below_in(self, new: Mapping[Key, Element], key: Key) -> list[Key]:
         return self._below(new.get(key, self.originals[key]))
 
-    def chances_twice(self, collected: Iterable[tuple[Any, Definitions]]) -> list[str]:
-        """Basic events that these formulas hold in more than one flavour."""
-        seen: dict[str, set[Definitions | None]] = {}
+    def chances_twice(self, collected: Iterable[tuple[Any, Definitions]]) -> dict[Element, bool]:
+        """The basic events and uncertain dependencies that these formulas hold in more than one
+        flavour, each with whether data tell all of those apart, and not just logic."""
+        seen: dict[Element, set[Definitions | None]] = {}
         collected = list(collected)
         if all(isinstance(e, HouseEvent) for _, new in collected for e in new) and not self._acting:
-            return []
+            return {}
         for term, definitions in collected:
             reached, new = self._reached(definitions), {key_of(e): e for e in definitions}
             for key in children_first(_uses([term]), partial(self._below_in, new)):
-                if isinstance(event := self.originals[key], BasicEvent):
-                    seen.setdefault(event.name, set()).add(reached.get(key))
-        return [name for name, flavours in seen.items() if len(flavours) > 1]
+                element = self.originals[key]
+                if isinstance(element, BasicEvent) or getattr(element, "probability", 1) != 1:
+                    seen.setdefault(element, set()).add(reached.get(key))
+        return {
+            element: len(set(map(_data_of, flavours))) == len(flavours)
+            for element, flavours in seen.items()
+            if len(flavours) > 1
+        }

@@ -64,7 +64,7 @@ class Plant:
             self.sequences[name] = SequenceGate(name, initiator, sequence)
             source = model.event_trees[tree].source
             self._added.append(Gate(name, self._formula(name, walks, source), source=source))
-            self._warn_of_copies(name, walks, model.initiating_events[initiator].event)
+            self._check_copies(name, walks, model.initiating_events[initiator].event)
         self._gather_end_states()
         self._refuse_changed_substitutions()
         kept = (
@@ -119,17 +119,21 @@ class Plant:
         ]
         return found
 
-    def _warn_of_copies(self, name: str, walks: Sequence[Walk], start: Reference | None) -> None:
+    def _check_copies(self, name: str, walks: Sequence[Walk], start: Reference | None) -> None:
         """`start` is the event of its initiator, which no instruction changes."""
         for walk in walks:
             formulas = [c[:2] for c in walk.collected if c.is_formula]
             formulas += [] if start is None else [(start, frozenset())]
-            for event in self._walker.flavours.chances_twice(formulas):
-                message = (
-                    f"sequence {name!r} collects {event!r} with different data, and takes each as "
-                    "an independent event"
-                )
-                self.warnings.append(Diagnostic(message, self._given.events[event].source))
+            for element, by_data in self._walker.flavours.chances_twice(formulas).items():
+                subject = f"sequence {name!r} collects {element.name!r}"
+                if not by_data:  # independent copies would lose the chance that they share
+                    message = (
+                        f"{subject} both with and without a change to the gates of a dependency, a "
+                        "spare or a restriction; make the change hold for all that the path needs"
+                    )
+                    raise ModelError(Diagnostic(message, element.source))
+                message = f"{subject} with different data, and takes each as an independent event"
+                self.warnings.append(Diagnostic(message, element.source))
 
     def _formula(self, name: str, walks: Sequence[Walk], source: Source | None) -> Any:
         flavours = self._walker.flavours
