@@ -44,6 +44,38 @@ def test_freezing_a_quick_law_is_a_loss(format):
     assert ftx.convert(model, format, lossy=True).lost
 
 
+@pytest.mark.parametrize(
+    ("law", "other", "rates"),
+    [
+        (ftx.active(1, 1), 0.5, (0.5, 0)),
+        (ftx.glm(0.5, 1, 1), 0.5, (0.5, 0)),
+        (ftx.glm(0.5, 1, 1), ftx.glm(0.5, 2, 2), (0.5, 1)),
+        (ftx.glm(0, 1, 1), 0.5 * ftx.exponential(2), (0.5, 0)),
+    ],
+)
+def test_laws_with_one_curve_can_fail_at_other_rates(law, other, rates):
+    [change] = ftx.diff(with_law(law), with_law(other)).changes
+    assert (change.field, change.a, change.b) == ("frequency", *map(pytest.approx, rates))
+
+
+@pytest.mark.parametrize("format", ["openpsa", "galileo"])
+def test_writing_a_steady_law_as_its_value_is_a_loss(format):
+    model = with_law(ftx.active(1, 1))
+    with pytest.raises(ftx.FtxError, match=r"frequency of 'a' changes from 0\.5 to 0"):
+        ftx.convert(model, format)
+    with pytest.warns(ftx.FtxWarning, match="frequency of 'a'"):
+        written = ftx.loads(ftx.convert(model, format, lossy=True).content)
+    assert ftx.analyze(written).probability == pytest.approx(0.55)
+
+
+def test_the_repair_of_an_event_that_only_a_rule_makes_fail():
+    def tree(repair):
+        return with_law(ftx.glm(0, 0, repair), ftx.RateRule("r", "b", ["a"], rate=1))
+
+    assert ftx.diff(tree(1), tree(1)).equivalent
+    assert ftx.diff(tree(1), tree(9)).equivalent is False
+
+
 def test_deviates_that_are_used_differently_only_early():
     p = ftx.Parameter("p", Operation("uniform_deviate", [0.25, 0.75]))
     a, b = (with_law(ftx.glm(start, 1.4, 1.0)) for start in (p, 1 - p))

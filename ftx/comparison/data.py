@@ -16,9 +16,11 @@ from ftx.model.couplings import CcfGroup
 from ftx.model.elements import BasicEvent, Event, HouseEvent
 from ftx.model.evaluation import Evaluator
 from ftx.model.expressions import Expression, Operation
-from ftx.model.intensities import intensities, steadiness
+from ftx.model.intensities import STEADY_LAWS, intensities
 from ftx.model.model import DEFAULT_TIME, Model
 from ftx.model.terms import fold, subterms
+
+_REPAIRED = {"glm", *STEADY_LAWS}
 
 
 class _Side:
@@ -27,7 +29,6 @@ class _Side:
         self.events = {e.name: e for e in model.elements_under(tops) if isinstance(e, Event)}
         self.values = Values(model)
         self._time = time
-        self._is_steady = steadiness(model)
         self._first_user: dict[str, str] = {}
 
     @cached_property
@@ -43,12 +44,15 @@ class _Side:
                 data |= {f"CCF share Q{k}/total": share for k, share in group.shares().items()}
         return data
 
-    def steady_rate(self, event: BasicEvent) -> float | None:
-        """How often it fails, where its probability is a constant that hides this."""
-        if event.frequency is None and self._is_steady(self.data(event)["probability"]):
-            with suppress(ModelError):
-                rates = intensities(Evaluator(self.model, self._time), [event.name])
-                return float(rates[event.name])
+    def is_repaired(self, event: BasicEvent) -> bool:
+        """Then its probability does not tell how often it fails."""
+        roots = self.values.definitions([self.data(event)["probability"]])
+        return any(term.operator in _REPAIRED for _, root in roots for term in subterms(root))
+
+    def intensity(self, event: BasicEvent) -> float | None:
+        """How often it fails, if its law says."""
+        with suppress(ModelError):
+            return float(intensities(Evaluator(self.model, self._time), [event.name])[event.name])
         return None
 
     def group(self, event: BasicEvent) -> str | None:
@@ -107,9 +111,14 @@ def changed_data(
             if differs := first_difference(left.values, before, right.values, after, time):
                 when = f" at time {differs[0]:g}" * (any(timed) and differs[0] != time)
                 found.append(Change(name, field + when, *differs[1:]))
-        rates = left.steady_rate(old), right.steady_rate(new)
-        if not found and None not in rates and not same(*rates):
-            found.append(Change(name, "frequency", *rates))
+        if (
+            not found
+            and old.frequency is None
+            and (left.is_repaired(old) or right.is_repaired(new))
+        ):
+            rates = left.intensity(old), right.intensity(new)
+            if None not in rates and not same(*rates):
+                found.append(Change(name, "frequency", *rates))
         yield from found
         if (was := left.uncertainty(old)) != (now := right.uncertainty(new)):
             yield Change(name, "uncertainty", was, now)

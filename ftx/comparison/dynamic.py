@@ -14,6 +14,7 @@ from ftx.model.couplings import Dependency
 from ftx.model.dynamic_elements import Mutex, RateRule, Restriction
 from ftx.model.elements import BasicEvent, Element, Event, Gate, HouseEvent
 from ftx.model.evaluation import Evaluator
+from ftx.model.expressions import Operation
 from ftx.model.features import DYNAMIC_FEATURES, features_of
 from ftx.model.model import Model
 from ftx.model.naming import fresh_name
@@ -74,6 +75,16 @@ def _races(model: Model, under: Sequence[Element]) -> Iterator[str]:
             yield f"{events_of(head)} stands in for {', then for '.join(map(events_of, rivals))}"
 
 
+def _hidden_repairs(model: Model, under: Sequence[Element]) -> Iterator[str]:
+    """An event that only a rule makes fail has a probability of 0, whatever its repair rate."""
+    for name in {name for e in under if isinstance(e, RateRule) for name in e.affects}:
+        match model.definition(model.basic_events[name].probability):
+            case Operation(operator="glm", arguments=(_, rate, repair, _)):
+                values = Values(model)
+                if values.number(rate) == 0 and (value := values.number(repair)):
+                    yield f"{name} is repaired at the rate {value:.11g}"
+
+
 def _ccf_reading(model: Model, top: str) -> str:
     """A dynamic gate changes it even where the logic absorbs that gate."""
     under = model.elements_under([top]) if model.ccf_groups else ()
@@ -123,6 +134,7 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
             )
     facts["standby"] = sorted(", ".join(sorted(members)) for members in modules.values())
     facts["restriction"].sort()
+    facts["repair"] = sorted(_hidden_repairs(model, under))
     facts["shared spare"] = sorted(_races(model, under))
     facts["common-cause reading of top"] = [_ccf_reading(model, top) for top in tops]
     return facts
