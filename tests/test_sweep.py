@@ -437,8 +437,10 @@ def test_the_redundancy_optimum_is_drawn(cli, fixtures, tmp_path):
 def test_a_tornado_does_not_take_a_group_for_its_namesake():
     group = ftx.CcfGroup("c", "beta", ["x", "y"], 0.01, [0.1])
     model = Model(Gate("top", ftx.all_of("x", "y") | C), group)
-    with pytest.warns(ftx.FtxWarning, match="leaves out 'c'"):
-        assert ftx.sweep(model, tornado=True).vary == {"c": (0.2, 0.8)}
+    sweep = ftx.sweep(model, tornado=True)
+    assert sweep.vary == {"event:c": (0.2, 0.8), "ccf_group:c": (0.005, 0.02)}
+    both = [0.1 * q + (1 - 0.1 * q) * (0.9 * q) ** 2 for q in (0.005, 0.02)]
+    assert [a.probability for a in sweep][-2:] == pytest.approx([0.4 + 0.6 * q for q in both])
 
 
 def test_a_tornado_varies_a_group_that_has_the_name_of_a_gate():

@@ -56,7 +56,7 @@ def element_named(model: Model, name: str) -> Element:
     valued = {prefix: element for prefix, element in found.items() if _has_value(element)}
     if {"event:", "parameter:"} <= found.keys():
         valued = {"event:": found["event:"], **valued}
-    if len(valued) > 1 and "parameter:" in valued:
+    if len(valued) > 1:
         kinds = (prefix[:-1].replace("_", " ").replace("ccf", "CCF") for prefix in valued)
         listed = " and ".join(f"{'an' if kind[0] in 'ei' else 'a'} {kind}" for kind in kinds)
         choices = " or ".join(prefix + name for prefix in valued)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 from numbers import Real
 
 from ftx.analysis import Question
@@ -36,11 +37,9 @@ def scaled_inputs(
             continue
         expression = getattr(element, field_set(element))
         base = constant(model, expression)
-        if base and _is_named(model, name, element):
+        if base:
             bases[name] = base
-        elif base or (
-            base is None and not (isinstance(element, Parameter) or parameters_in(element))
-        ):
+        elif base is None and not (isinstance(element, Parameter) or parameters_in(element)):
             left_out.append(name)
     blank, hidden = with_parameters(model, bases)
     neutral = Variants({hidden[name]: [base] for name, base in bases.items()})
@@ -82,24 +81,25 @@ def _relevant(model: Model, top: Tops) -> set[Element]:
 
 def _candidates(model: Model) -> Iterator[tuple[str, Element]]:
     """With the names that `set` would know them by. A flag is no quantity."""
-    for name, parameter in model.parameters.items():
+    for parameter in model.parameters.values():
         if not isinstance(parameter.value, bool) and parameter.unit != "bool":
-            yield f"parameter:{name}" if name in model.events else name, parameter
+            yield _named(model, "parameter:", parameter)
     for name, event in model.basic_events.items():
         if event.terms() and getattr(model.group_of(name), "total", None) is None:
-            yield f"event:{name}" if name in model.parameters else name, event
-    yield from (*model.ccf_groups.items(), *model.dependencies.items())
-    for name, start in model.initiating_events.items():
+            yield _named(model, "event:", event)
+    yield from (_named(model, "ccf_group:", group) for group in model.ccf_groups.values())
+    yield from (_named(model, "dependency:", cause) for cause in model.dependencies.values())
+    for start in model.initiating_events.values():
         if start.frequency is not None:
-            yield name, start
+            yield _named(model, "initiating_event:", start)
 
 
-def _is_named(model: Model, name: str, element: Element) -> bool:
-    """A group, a dependency or an initiating event can be hidden by a namesake."""
-    try:
-        return element_named(model, name) is element
-    except ValueError:
-        return False
+def _named(model: Model, prefix: str, element: Element) -> tuple[str, Element]:
+    """The prefix tells it from a namesake."""
+    with suppress(ValueError):
+        if element_named(model, element.name) is element:
+            return element.name, element
+    return prefix + element.name, element
 
 
 def _with_named_rates(model: Model) -> Model:
