@@ -19,7 +19,7 @@ from ftx.quantities import Quantity, combined, holding, quotient, solvers_of, we
 from ftx.request import Request
 from ftx.results import CutSet, Node, Result
 from ftx.tables import Table
-from ftx.targets import Solve
+from ftx.targets import Solve, has_demand
 
 _SEQUENCES = "probability given the initiating event"
 _JOINT = (
@@ -75,7 +75,7 @@ class Sequences:
                     for n in (event.name, name)
                 )
                 if shared := start & rest:
-                    if "demand" in model.subtree([event.name]).features:
+                    if has_demand(model, [event.name]):
                         message = (
                             f"the sequence {name!r} shares {min(shared)!r} with {event.name!r}, a "
                             "gate over frequencies; make each of those an initiating event "
@@ -142,7 +142,7 @@ class Sequences:
 
     def _value_of(self, event: Event, initiator: InitiatingEvent) -> Quantity | None:
         request = self._request
-        rated = "demand" in self._plant.model.subtree([event.name]).features
+        rated = has_demand(self._plant.model, [event.name])
         plain = Request(
             targets=(event.name,),
             times=request.times,

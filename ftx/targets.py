@@ -25,12 +25,12 @@ def choose_solver(model: Model, request: Request) -> tuple[Solver | None, dict[s
         from ftx.initiators import as_switches, initiators_of
 
         starts, model = initiators_of(model, request), model.subtree(request.targets)
-        if not _has_demand(model, [t for t in request.targets if t not in starts]):
+        if not has_demand(model, [t for t in request.targets if t not in starts]):
             model = as_switches(model)
     return best_solver(model, request)
 
 
-def _has_demand(model: Model, targets: Sequence[str]) -> bool:
+def has_demand(model: Model, targets: Sequence[str]) -> bool:
     under = model.elements_under(targets) if targets else ()
     return any(isinstance(element, BasicEvent) and element.is_demand for element in under)
 
@@ -52,7 +52,7 @@ def solve_targets(
     plain = request.replace(targets=tuple(t for t in request.targets if t not in starts))
     wanted = set(request.targets if only is None else only)
     rest = model
-    if {"demand", "spare"} <= model.features and not _has_demand(model, plain.targets):
+    if {"demand", "spare"} <= model.features and not has_demand(model, plain.targets):
         from ftx.initiators import as_switches
 
         rest = as_switches(model)  # with spares, a subtree keeps the other tops' initiators

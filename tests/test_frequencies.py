@@ -280,3 +280,14 @@ def test_an_exchange_beside_initiators():
     assert found.importance["z"].raw == pytest.approx((25 + 1.2) / 2.45)
     with pytest.raises(ftx.ModelError, match="'leak' lasts no time, so no substitution that"):
         ftx.analyze(ftx.Model(top, rule.replace(hypothesis=LEAK & A & B)))
+
+
+def test_an_initiator_elsewhere_does_not_make_a_spare_gate_one_over_frequencies():
+    pumps = Gate("pumps", ftx.Formula("spare", [MAIN, COLD]))
+    model = plant(ftx.CollectFormula(MAIN), event=pumps, others=[Gate("other", LEAK & A)])
+    assert ftx.analyze(model, top="S", time=100).frequency == pytest.approx(1 - 2 / math.e)
+
+
+def test_an_initiating_event_may_have_the_name_of_its_frequency():
+    model = plant(ftx.CollectFormula(A), frequency=ftx.Parameter("I", 2))
+    assert ftx.analyze(model, set={"I": 3})["S"].frequency == pytest.approx(0.3)

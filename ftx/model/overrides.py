@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from ftx.diagnostics import FtxError, ModelError, did_you_mean
 from ftx.model.couplings import CcfGroup, Dependency
 from ftx.model.elements import BasicEvent, Element, HouseEvent, Parameter
+from ftx.model.expressions import ParameterReference
 from ftx.values import parse_boolean, parse_number
 
 if TYPE_CHECKING:
@@ -54,8 +55,11 @@ def element_named(model: Model, name: str) -> Element:
     found = {prefix: table[name] for prefix, table in tables.items() if name in table}
     # A gate often has its group's name, and an initiating event that of its own event.
     valued = {prefix: element for prefix, element in found.items() if _has_value(element)}
-    if {"event:", "parameter:"} <= found.keys():
-        valued = {"event:": found["event:"], **valued}
+    if "parameter:" in found:  # one whose value is just this parameter is set either way
+        same = ParameterReference(name)
+        valued = {p: e for p, e in valued.items() if getattr(e, field_set(e)) != same}
+        if "event:" in found:
+            valued = {"event:": found["event:"], **valued}
     if len(valued) > 1:
         kinds = (prefix[:-1].replace("_", " ").replace("ccf", "CCF") for prefix in valued)
         listed = " and ".join(f"{'an' if kind[0] in 'ei' else 'a'} {kind}" for kind in kinds)
