@@ -104,6 +104,15 @@ def test_a_drawn_tree_with_a_substitution_or_a_namesake(project):
         ftx.load(project)
 
 
+def test_drawn_sequences_with_no_logic_are_reported(project):
+    (project / "_Subs/.SQL").unlink()
+    (project / "_Subs/.ETL").write_text(
+        "P, T, TRIP =\n^TOPS\nCOOL\n^LOGIC\n+1\n^SEQUENCES\nN\nY, 1, Y, OK\nY, 2, Y, CD\n^EOS\n"
+    )
+    with pytest.warns(ftx.FtxWarning, match="ETL:1: .* has 2 sequences and only 1 line"):
+        ftx.load(project)
+
+
 def test_a_tree_that_is_used_with_no_transfer_is_reported(project):
     (project / "_Subs/.FTL").write_text(FILES["FTL"] + "P, ALL =\nALL OR COOL\n^EOS\n")
     with pytest.warns(ftx.FtxWarning, match="FTL:12: 'COOL' is taken as another tree's gate"):

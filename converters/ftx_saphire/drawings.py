@@ -41,7 +41,7 @@ def _substitutions(lines: list[str]) -> dict[int, dict[str, str]]:
     return found
 
 
-def _drawn(section: Section, project: Project) -> Iterator[Drawn]:
+def _drawn(section: Section, project: Project, draft: ftx.Draft) -> Iterator[Drawn]:
     blocks = _blocks(section)
     columns = [name for name in re.split(r"[,\s]+", " ".join(blocks["^TOPS"]).upper()) if name]
     substitutions, node = _substitutions(blocks.get("^NODESUBS", [])), 1
@@ -49,6 +49,12 @@ def _drawn(section: Section, project: Project) -> Iterator[Drawn]:
     ends = blocks["^SEQUENCES"][1:]
     if len(ends) < len(blocks["^LOGIC"]):
         raise ValueError("it has fewer sequences than lines of logic")
+    if surplus := len(ends) - len(blocks["^LOGIC"]):
+        message = (
+            f"this event tree has {len(ends)} sequences and only {len(ends) - surplus} lines of "
+            "logic; the sequences past those are not read"
+        )
+        draft.warn(message, section.source)
     for number, (line, end) in enumerate(zip(blocks["^LOGIC"], ends, strict=False), 1):
         for token in line.split():
             column, node = int(token.lstrip("+-").partition(".")[0]), node + 1
@@ -67,7 +73,9 @@ def _drawn(section: Section, project: Project) -> Iterator[Drawn]:
         yield Drawn(str(number), steps, project.name(fields[3]), fields[8].upper() == "T")
 
 
-def drawn_sequences(project: Project, starts: list[str]) -> dict[str, list[Drawn]]:
+def drawn_sequences(
+    project: Project, starts: list[str], draft: ftx.Draft
+) -> dict[str, list[Drawn]]:
     """For each of these trees, with its transfers followed. A sequence is numbered by position."""
     trees = {}
     sections: dict[str, Section] = {}
@@ -78,7 +86,7 @@ def drawn_sequences(project: Project, starts: list[str]) -> dict[str, list[Drawn
             raise ftx.ModelError(ftx.Diagnostic(message, section.source))
     for name, section in sections.items():
         try:
-            trees[name] = list(_drawn(section, project))
+            trees[name] = list(_drawn(section, project, draft))
         except (KeyError, IndexError, ValueError) as error:
             raise ftx.ModelError(
                 ftx.Diagnostic(f"cannot read the event tree {name!r}: {error}", section.source)

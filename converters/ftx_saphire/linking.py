@@ -35,7 +35,7 @@ def linked_trees(project: Project, draft: ftx.Draft) -> dict[str, Linked]:
     for tree, source, sequence in _listed(project, draft):
         sequences.setdefault(tree, []).append(sequence)
         starts.setdefault(tree, (tree, source))
-    sequences = sequences or drawn_sequences(project, list(starts))
+    sequences = sequences or drawn_sequences(project, list(starts), draft)
     if empty := [tree for tree in starts if tree not in sequences]:
         message = f"these event trees have no sequences, and are not read: {first_few(empty)}"
         draft.warn(message, starts[empty[0]][1])
