@@ -56,6 +56,22 @@ LANGUAGE = {
     "c(sapply(c('a', 'bb'), nchar, simplify = FALSE)$bb, is.null(names(sapply('a', nchar, USE.NAMES = FALSE))))": "2 1",
     "c(nrow(rbind(1, 2, deparse.level = 0)), paste('a', 'b', recycle0 = TRUE), paste0('c', NULL, recycle0 = TRUE))": "2 a b",
     "c(floor(log(1000, 10)), ceiling(log(2^29, 2)), choose(5, 0.6 / 0.2 - 2))": "3 29 5",
+    "{ f <- function(a = 1, b = 2) a * 10 + b; c(f(, 5), nrow(matrix(1:6, , 2)), seq(1, , 2, 3)) }": "15 3 1 3 5",
+    "{ f <- function() { local(return(1)); with(list(a = 1), return(a)); 2 }; f() }": "2",
+    "{ f <- function(x) 1; g <- function() { f <- function(x) 2; sapply(1, 'f') + do.call('f', list(1)) }; g() }": "4",
+    "{ g <- function(y) missing(y); f <- function(x, ...) c(g(x), missing(...), { x <- 1; missing(x) }); f() }": "TRUE TRUE FALSE",
+    "{ n <- 0; f <- function(i) n <<- n + 1; g <- 'f'; cat(sapply(1:2, 'f')[0]); cat(sapply(1, g)[0]); cat('f'(1)[0]); cat(do.call(tolower('F'), list(1))[0]); n }": "5",
+    "{ n <- 0; `%a%` <- function(a, b) n <<- n + 1; l <- list(function() n <<- n + 2); cat((1 %a% stop())[0]); cat(sapply(l, function(f) f())[0]); n }": "3",
+    "{ n <- 0; say <- function(...) cat(...); say((n <- 3)[0]); for (i in 1:3) { cat(if (i == 2) break); n <- n + 1 }; n }": "4",
+    "{ i <- 5; for (i in NULL) 1; is.null(i) }": "TRUE",
+    "c(seq(0, 0.3, by = 0.1)[4] == 0.3, seq(0, 0.9, length.out = 4)[4] == 0.9, sum(rep(0.1, 10)) == 1, mean(c(0.1, 0.2, 0.3)) == 0.2)": "TRUE TRUE TRUE TRUE",
+    "c(length(1:2.9999999), 1 / -0, expm1(1000), (-10)^309, round(0.12, 0.5), length(seq(NULL)))": "3 -Inf Inf -Inf 0.1 0",
+    "{ m <- cbind(a = 1:2, b = 3:4); c(is.null(names(m)), is.null(names(c(m))), is.null(names(sapply(m, sqrt)))) }": "TRUE TRUE TRUE",
+    "{ pump <- c(p = 1, q = 2); m <- rbind(pump, valve = 3:4); c(names(m[, 1]), m['valve', 'q'], m[['pump', 'q']]) }": "pump valve 4 2",
+    "{ v <- c(5, 6, 7); c(v[max(c(TRUE, FALSE))], v[+TRUE], v[pmin(TRUE, 2)], v[cbind(TRUE, 2)[1]]) }": "5 5 5 5",
+    "{ l <- list(1, 2); l[[TRUE]] <- 9; v <- 'a'; v[1] <- 2; c(unlist(l), c(`2` = 5, a = 6)[v], c(8, `1` = 7)[c(character(0), 1)]) }": "9 2 5 7",
+    "{ .h <- 1; a <- 2; rm(list = ls()); c(exists('.h'), exists('print')) }": "TRUE TRUE",
+    "c(is.null(rev(NULL)), is.null(NULL[1]), is.null(c(numeric(0))))": "TRUE TRUE FALSE",
     r"""c('it\'s', "\u0042", "\x41", r"(a\b)", `if_` <- 'x')""": "it's B A a\\b x",
 }
 
@@ -165,6 +181,64 @@ def test_time_follows_a_mission_time_that_has_a_name():
 def test_what_would_differ_from_r_is_refused(code, message):
     with pytest.raises(ftx.ModelError, match=message):
         read(f"{START}{code}\ntree <- addProbability(tree, 1, p)")
+
+
+@pytest.mark.parametrize(
+    ("code", "message"),
+    [
+        ("as.numeric(data.frame(p = c('0.3', '0.1'), stringsAsFactors = TRUE)$p)[1]", "a factor"),
+        ("{ `+` <- function(a, b) a * b; 0.2 + 0.3 }", "new definition of `+`"),
+        ("(function(`-`) 0.5 - 0.3)(max)", "new definition of `-`"),
+        ("with(list(`*` = max), 0.5 * 0.3)", "new definition of `*`"),
+        ("{ mean.default <- function(x) 0.7; mean(0.1) }", "the method"),
+        ("{ p <- 0.25; if (interactive()) p %<>% sqrt; p }", "interactive()"),
+        ("sum(data.frame(0.1, 0.2)$X0.1)", "names that R gives"),
+        ("data.frame(tag = 1:3, p = c(0.1, 0.2))$p[3]", "differ in length"),
+        ("sum(rep(0.1, -2))", "a count"),
+        ("{ l <- list(1:2, 3:4); k <- 0; l[[k <- k + 1]][1] <- 0; l[[1]][1] }", "index twice"),
+        ("mean(list(0.1, 0.2))", "a list"),
+        ("max(0.1, 0 / 0)", "NaN"),
+        ("ifelse(0 / 0 > 1, 0.1, 0.2)", "NaN"),
+        ("1 / (100000L * 100000L)", "too large for R"),
+        ("(function() ifelse(FALSE, return(0.1), return(0.2)))()", "both sides"),
+        ("{ p <- 0.1; getwd() == '' && (p <- 0.2); p }", "getwd()"),
+        ("sum(TRUE && c(TRUE, TRUE)) / 10", "one value"),
+        ("sum(data.frame(a = 0.1, a = 0.2)$a.1)", "renames"),
+        ("length(cbind(NULL, 3)) / 10", "empty column"),
+        ("nrow(cbind(sqrt(matrix(1:4, 2)))) / 10", "whole table"),
+        ("{ v <- c(0.1, 0.2); v[''] <- 0.3; v[1] }", "empty name"),
+        ("length(ls(pattern = 'x')) / 10", "ls()"),
+    ],
+)
+def test_a_probability_that_would_differ_from_r_is_refused_at_its_line(code, message):
+    line, said = fault(f"{START}tree <- addProbability(tree, 1, {code})")
+    assert line == 2 and message in said
+
+
+def timed(code):
+    return read(f"mission_time <- 10\n{START}tree <- addProbability(tree, 1, {code})")
+
+
+def test_time_follows_the_base_of_a_logarithm():
+    assert ftx.analyze(timed("log(2, mission_time)"), time=16).probability == pytest.approx(0.25)
+
+
+@pytest.mark.parametrize(
+    "code",
+    [
+        "sum(c(0.4, 0.03, 0.07)[c(5, 20, 30) > mission_time])",
+        "as.numeric(sprintf('%.3g', mission_time / 100))",
+        "sum(rep(0.01, mission_time))",
+        "length(seq_len(mission_time)) / 100",
+        "min(Inf, mission_time, 50) / 100",
+        "1 / ifelse(mission_time > 50, Inf, 10)",
+        "(mission_time %in% 10) / 10",
+    ],
+)
+def test_a_use_of_mission_time_that_time_cannot_follow_is_right_and_reported(code):
+    model = timed(code)
+    assert ftx.analyze(model).probability == pytest.approx(0.1)
+    assert any("--time will not" in warning.message for warning in model.warnings)
 
 
 def test_several_trees_are_tops_but_earlier_stages_are_not():

@@ -4,26 +4,33 @@ from __future__ import annotations
 
 import math
 import re
+import statistics
 from collections.abc import Callable
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
 from ftx_rscript import arithmetic
-from ftx_rscript.arithmetic import names_of, recycled, span
+from ftx_rscript.arithmetic import item_names, names_of, recycled, span
 from ftx_rscript.calls import Builtin, Named, exported
 from ftx_rscript.columns import WIDTH, Column
 from ftx_rscript.tree import Tree
 from ftx_rscript.values import (
+    LARGEST_INTEGER,
     LONGEST_VECTOR,
+    NO_TEXT,
     RError,
     RLimit,
     Timed,
     Unknown,
     Vector,
+    as_double,
     as_text,
     atoms,
+    count,
     derived,
     elements,
+    is_logical,
+    matrix,
     number,
     numbers,
     single,
@@ -70,7 +77,7 @@ FUNCTIONS.update({name: _math(name) for name in _MATH})
 @r_function("expm1")
 def _expm1(r: R, x: Any) -> Any:
     def one(value: float) -> float:
-        result = math.expm1(min(value, 709))
+        result = math.expm1(value) if value < 709.78 else math.inf
         if not isinstance(value, Timed):
             return result
         return derived(result, "neg", derived(-result, "sub", 1, derived(result + 1, "exp", value)))
@@ -80,7 +87,7 @@ def _expm1(r: R, x: Any) -> Any:
 
 @r_function("log")
 def _log(r: R, x: Any, base: Any = None) -> Any:
-    if base in (2, 10) and not any(isinstance(item, Timed) for item in numbers(x)):
+    if base in (2, 10) and not any(isinstance(item, Timed) for item in (base, *numbers(x))):
         return _each(r, x, math.log2 if base == 2 else math.log10)  # exact at the base's powers
     natural = _each(r, x, math.log, "log")
     return natural if base is None else arithmetic.apply("/", natural, _log(r, base))
@@ -90,7 +97,7 @@ def _log(r: R, x: Any, base: Any = None) -> Any:
 def _round(r: R, x: Any, digits: Any = 0) -> Any:
     def nearest(value: float) -> float:
         """Of the two candidates as doubles, which is not how Python rounds."""
-        size, scale = abs(float(value)), 10.0 ** whole(digits)
+        size, scale = abs(float(value)), 10.0 ** whole((number(r.freeze(digits)) + 0.5) // 1)
         if not size or size * scale > 1e15:
             return value
         units = math.floor(size * scale)
@@ -104,7 +111,8 @@ def _round(r: R, x: Any, digits: Any = 0) -> Any:
 @r_function("signif")
 def _signif(r: R, x: Any, digits: Any = 6) -> Any:
     def rounded(value: float) -> float:
-        places = min(max(whole(digits), 1), 22) - 1 - math.floor(math.log10(abs(value) or 1))
+        kept = min(max(whole(number(r.freeze(digits)) + 0.5), 1), 22)
+        places = kept - 1 - math.floor(math.log10(abs(value) or 1))
         scale = 10.0 ** abs(places)
         return round(value * scale) / scale if places > 0 else round(value / scale) * scale
 
@@ -125,12 +133,12 @@ def _gsub(r: R, pattern: Any, replacement: Any, x: Any, fixed: Any = False) -> A
     if not old or "\\" in new or (not number(fixed) and re.search(r"[][\\^$.|?*+(){}]", old)):
         raise Unknown("a regular expression")
     r.spend(sum(len(as_text(item)) for item in atoms(x)) * len(new) // 8)
-    return vector((as_text(item).replace(old, new) for item in atoms(x)), names_of(x))
+    return _edited(r, x, lambda text: text.replace(old, new))
 
 
 @r_function("choose")
 def _choose(r: R, n: Any, k: Any) -> Any:
-    if not 0 <= number(n) <= 1000 or number(n) != whole(n):
+    if not 0 <= number(r.freeze(n)) <= 1000 or number(n) != whole(n):
         raise Unknown("choose() of other than a small whole number")
     chosen = whole(_round(r, k))
     return float(math.comb(whole(n), chosen)) if chosen >= 0 else 0.0
@@ -140,25 +148,39 @@ def _all_numbers(dots: Named) -> list[float]:
     return [item for _, value in dots for item in numbers(value)]
 
 
+def _sum(values: list[float]) -> float:
+    """R adds with extra digits, so ten times 0.1 is 1."""
+    plain = sum(values)
+    return math.fsum(values) if isinstance(plain, float) and math.isfinite(plain) else plain
+
+
 def _reduction(name: str, function: Callable[[list[float]], float], operator: str) -> Builtin:
     def summarise(r: R, dots: Named, na__rm: Any = False) -> Any:
         column = dots[0][1] if len(dots) == 1 else None
         if name == "max" and isinstance(column, Column) and column.name == "ID":
             return column.tree.table.last_id
-        values = _all_numbers(dots)
-        if not values and name in ("min", "max", "mean"):
+        values = arithmetic.widened(_all_numbers(dots))
+        if not values and name in ("min", "max"):
             raise Unknown(f"{name}() of nothing")
+        if not all(map(math.isfinite, values)):  # no expression holds these
+            r.freeze(Vector(values))
         return derived(function(values), operator, *values)
 
     return Builtin(name, summarise)
 
 
+@r_function("mean")
+def _mean(r: R, x: Any) -> Any:
+    if not (values := numbers(x)):
+        raise Unknown("mean() of nothing")
+    return derived(statistics.mean(map(float, values)), "div", r.call("sum", x), len(values))
+
+
 FUNCTIONS.update(
     min=_reduction("min", min, "min"),
     max=_reduction("max", max, "max"),
-    sum=_reduction("sum", sum, "add"),
+    sum=_reduction("sum", _sum, "add"),
     prod=_reduction("prod", lambda values: math.prod(map(float, values)), "mul"),
-    mean=Builtin("mean", lambda r, x: arithmetic.apply("/", r.call("sum", x), len(numbers(x)))),
     any=Builtin("any", lambda r, dots, na__rm=False: any(map(r.freeze, _all_numbers(dots)))),
     all=Builtin("all", lambda r, dots, na__rm=False: all(map(r.freeze, _all_numbers(dots)))),
 )
@@ -176,11 +198,11 @@ def _combine(r: R, dots: Named, recursive: Any = False, use__names: Any = True) 
         parts = elements(value)
         if len(items) + len(parts) > LONGEST_VECTOR:
             raise RLimit(f"a vector is longer than {LONGEST_VECTOR:,}")
-        if not name and not getattr(value, "names", None):
+        if not name and not item_names(value):
             items += parts
             names += [""] * len(parts)
             continue
-        inner = getattr(value, "names", None) or [""] * len(parts)
+        inner = item_names(value) or [""] * len(parts)
         for i, part in enumerate(parts):
             suffix = (
                 f".{inner[i]}" if i < len(inner) and inner[i] else str(i + 1) * (len(parts) > 1)
@@ -189,7 +211,9 @@ def _combine(r: R, dots: Named, recursive: Any = False, use__names: Any = True) 
             items.append(part)
     if any(getattr(value, "kind", "atomic") in ("list", "frame") for _, value in dots):
         return Vector(items, names, "list")
-    return vector(items, names) if items else None
+    if any(value is NO_TEXT for _, value in dots):
+        return vector(elements(vector([*items, ""]))[:-1], names) if items else NO_TEXT
+    return vector(items, names) if any(value is not None for _, value in dots) else None
 
 
 @r_function("list")
@@ -211,17 +235,25 @@ def _unlist(r: R, x: Any) -> Any:
 def table(dots: Named, kind: str) -> Any:
     if any(getattr(value, "kind", "atomic") != "atomic" for _, value in dots) or not dots:
         raise Unknown("a table of tables")
-    rows = recycled(*(atoms(value) for _, value in dots))
-    if kind == "matrix" and any(isinstance(cell, str) for row in rows for cell in row):
-        rows = [tuple(map(as_text, row)) for row in rows]
-    columns = [Vector([row[i] for row in rows]) for i in range(len(dots))]
-    return Vector(columns, [name or "" for name, _ in dots], kind)
+    parts, names = [atoms(value) for _, value in dots], [name or "" for name, _ in dots]
+    height = max(map(len, parts))
+    if not all(parts) and (height or kind == "matrix" or any(v is None for _, v in dots)):
+        raise Unknown("a table with an empty column")
+    rows = recycled(*parts)
+    if kind == "matrix":
+        labels = (names_of(value) for _, value in dots if len(elements(value)) == height)
+        return matrix(rows, names, next(filter(None, labels), None))
+    if any(height % len(part) for part in parts if part):
+        raise RError("the columns of this data frame differ in length")
+    return Vector([Vector([row[i] for row in rows]) for i in range(len(dots))], names, kind)
 
 
 @r_function("dim")
 def _dim(r: R, x: Any) -> Any:
     if isinstance(x, Tree):
         return Vector([x.table.row_count, WIDTH])
+    if isinstance(x, Unknown):
+        raise x
     if getattr(x, "kind", "") not in ("frame", "matrix"):
         raise Unknown("the dimensions of what is no table")
     return Vector([len(elements(x.items[0])) if x.items else 0, len(x.items)])
@@ -265,6 +297,8 @@ def _sprintf(r: R, fmt: Any, dots: Named) -> Any:
                 value = as_text(value)
             elif isinstance(value, str) or (match[2] in "dixX" and not float(value).is_integer()):
                 raise RError(f"sprintf() cannot show {as_text(value)!r} with {match[0]}")
+            elif not math.isfinite(value) or (match[2] in "xX" and (value < 0 or "#" in match[1])):
+                raise Unknown(f"{as_text(value)} in the format {match[0]}")
             r.spend(len(str(value)) // 8)
             return str(match[0] % (int(value) if match[2] in "dixX" else value))
 
@@ -279,16 +313,33 @@ def _sprintf(r: R, fmt: Any, dots: Named) -> Any:
 def _as_numeric(r: R, x: Any) -> Any:
     if any(isinstance(v, str) and ("_" in v or not v.isascii()) for v in atoms(x)):
         raise Unknown("NA")  # Python reads more than R does
+    if r.time_in_text and any(isinstance(v, str) for v in atoms(x)):
+        r.warn("if this text was made from mission_time, --time will not change its number")
     try:
-        return vector(v if isinstance(v, float) else float(v) for v in atoms(x))
+        return vector(float(v) if isinstance(v, str) else as_double(v) for v in atoms(x))
     except ValueError:
         raise Unknown("NA") from None
+
+
+@r_function("as.integer")
+def _as_integer(r: R, x: Any) -> Any:
+    found = [whole(r.freeze(v)) for v in elements(_as_numeric(r, x))]
+    return vector(v if abs(v) <= LARGEST_INTEGER else Unknown("NA") for v in found)
+
+
+@r_function("names")
+def _names(r: R, x: Any) -> Any:
+    elements(x)  # which raises what is unknown
+    names = item_names(x)
+    if isinstance(x, Tree) or (getattr(x, "kind", "") == "frame" and not all(names or [""])):
+        raise Unknown("the names that R gives to columns")
+    return names and vector(names)
 
 
 @r_function("lapply")
 def _lapply(r: R, X: Any, FUN: Any, dots: Named) -> Any:
     results = [r.apply(FUN, [(None, item), *dots]) for item in elements(X)]
-    return Vector(results, getattr(X, "names", None), "list")
+    return Vector(results, item_names(X), "list")
 
 
 @r_function("sapply")
@@ -314,7 +365,7 @@ def _reduce(r: R, f: Any, x: Any, init: Any = ...) -> Any:
 @r_function("do.call")
 def _do_call(r: R, what: Any, args: Any) -> Any:
     items = elements(args)
-    names = getattr(args, "names", None) or [""] * len(items)
+    names = item_names(args) or [""] * len(items)
     return r.apply(what, [(name or None, item) for name, item in zip(names, items, strict=True)])
 
 
@@ -334,27 +385,32 @@ def _texts(r: R, x: Any, function: Callable[[str], Any]) -> Any:
     return vector((function(as_text(item)) for item in atoms(x)), names_of(x))
 
 
+def _edited(r: R, x: Any, function: Callable[[str], str]) -> Any:
+    """What is not text already loses its names."""
+    texts = getattr(x, "kind", "") != "list" and all(isinstance(v, str) for v in atoms(x))
+    return _texts(r, x if texts else Vector(atoms(x)), function)
+
+
 _ONE_LINERS: dict[str, Callable[..., Any]] = {
     "paste0": lambda r, dots, collapse=None, recycle0=False: _paste(
         r, dots, "", collapse, recycle0
     ),
     "nrow": lambda r, x: _dim(r, x).items[0],
     "ncol": lambda r, x: _dim(r, x).items[1],
-    "seq_len": lambda r, length__out: span(1, whole(length__out), 1),
+    "seq_len": lambda r, length__out: span(1, count(r.freeze(length__out)), 1),
     "seq_along": lambda r, along__with: span(1, _length(r, along__with), 1),
-    "names": lambda r, x: vector(x.names) if elements(x) and getattr(x, "names", None) else None,
-    "unname": lambda r, obj: vector(atoms(obj)),
     "as.character": lambda r, x: vector(map(as_text, atoms(x))),
-    "as.integer": lambda r, x: vector(whole(r.freeze(v)) for v in elements(_as_numeric(r, x))),
-    "toupper": lambda r, x: _texts(r, x, str.upper),
-    "tolower": lambda r, x: _texts(r, x, str.lower),
+    "toupper": lambda r, x: _edited(r, x, lambda s: "ß".join(map(str.upper, s.split("ß")))),
+    "tolower": lambda r, x: _edited(r, x, str.lower),
     "nchar": lambda r, x: _texts(r, x, len),
-    "substr": lambda r, x, start, stop: _texts(
+    "substr": lambda r, x, start, stop: _edited(
         r, x, lambda s: s[max(whole(start), 1) - 1 : max(whole(stop), 0)]
     ),
     "is.null": lambda r, x: not elements(x) and x is None,
     "isTRUE": lambda r, x: (
-        list(map(r.freeze, atoms(x))) == [True] and type(single(x)) not in (int, float)
+        list(map(r.freeze, atoms(x))) == [True]
+        and is_logical(single(x))
+        and getattr(x, "kind", "") != "list"
     ),
     "identity": lambda r, x: x,
     "invisible": lambda r, x=None: x,

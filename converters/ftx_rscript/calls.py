@@ -12,6 +12,8 @@ from ftx_rscript.values import RError
 
 T = TypeVar("T")
 DOTS = "..."
+EMPTY = object()
+"""An argument that was left empty, and only holds a place."""
 Named = list[tuple[str | None, Any]]
 
 
@@ -45,11 +47,14 @@ def match_arguments(
         if name is None and free:
             bound[free.pop(0)] = value
         elif DOTS in formals:
-            dots.append((name, value))
+            dots += [(name, value)] * (value is not EMPTY)
+        elif value is EMPTY:
+            continue
         elif name is None:
             raise RError(f"{function}() is given too many arguments")
         else:
             raise RError(f"{function}() has no argument {name!r}{ftx.did_you_mean(name, formals)}")
+    bound = {name: value for name, value in bound.items() if value is not EMPTY}
     return {**bound, DOTS: dots} if DOTS in formals else bound
 
 

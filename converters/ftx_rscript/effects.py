@@ -13,10 +13,12 @@ from ftx_rscript.special import ACTING, FORMS
 from ftx_rscript.values import RError, Vector
 
 _HIDDEN = frozenset(
-    "eval evalq source sys.source assign load attach list2env delayedAssign match.fun get".split()
+    "eval evalq source sys.source assign load attach list2env delayedAssign match.fun get "
+    "<- <<- =".split()
 )
 CALLING = ("lapply", "sapply", "Reduce", "do.call")
 """The functions that run one of the script's."""
+_APPLYING = (*CALLING, "mapply", "vapply", "apply", "Map")
 
 
 def nodes(part: Any) -> Iterator[Node]:
@@ -37,12 +39,12 @@ def assigned(part: Any) -> Iterator[tuple[Node, bool]]:
     for node in nodes(part):
         if node[0] == "for":
             yield ("name", node[1], node[2]), False
-        elif node[0] == "assign":
+        elif node[0] == "assign" or (node[0] == "chain" and node[3][0][0] == "%<>%"):
             target = node[2]
             while target and (target[0] == "index" or (target[0] == "call" and target[3])):
                 target = target[2] if target[0] == "index" else target[3][0][1]
             if target:
-                yield target, node[4]
+                yield target, node[0] == "assign" and node[4]
 
 
 def refuse_hidden(part: Any) -> None:
@@ -90,21 +92,70 @@ def _may_run(value: Any) -> bool:
 def could_build(part: Any, scope: Environment, seen: set[int] | None = None) -> bool:
     """Whether it could reach a builder, or a function that acts outside its own frame."""
     for node in nodes(part):
-        if node[0] == "call" and node[2][0] == "index":  # a list may hold any function
+        if node[0] == "call" and _callee_is_computed(node, scope):
+            return True
+        if node[0] == "constant" and _names_an_actor(node[2], scope, seen):
+            return True
+        if node[0] == "chain" and any(_names_an_actor(step[0], scope, seen) for step in node[3]):
             return True
         if node[0] == "name":
             holder = scope.holder(node[2])
             if holder is None and node[2] in ACTING and not (seen and node[2] == "return"):
                 return True
-            if holder is not None and acts(holder.values[node[2]], seen):
+            value = holder and holder.values[node[2]]
+            if acts(value, seen) or _names_an_actor(Promise.value_of(value), scope, seen):
                 return True
     return False
+
+
+def _names_an_actor(text: Any, scope: Environment, seen: set[int] | None) -> bool:
+    """R takes a string wherever it takes a function."""
+    if not isinstance(text, str):
+        return False
+    values = (frame.values.get(text) for frame in scope.chain())
+    return any(isinstance(value, Closure | Builtin) and acts(value, seen) for value in values)
+
+
+def _callee_is_computed(call: Node, scope: Environment) -> bool:
+    """Whether the function that it runs could be any."""
+
+    def is_function(node: Node) -> bool:
+        if node[0] != "name":
+            return bool(node[0] == "function")
+        holder = scope.holder(node[2])
+        return holder is None or isinstance(holder.values[node[2]], Closure | Builtin)
+
+    if call[2][0] == "name" and call[2][2] in _APPLYING:
+        return not any(is_function(node) for _, node in call[3] if node)
+    return bool(call[2][0] == "index")
+
+
+def must_run(node: Node | None, scope: Environment) -> bool:
+    """Whether an argument matters even if its value does not."""
+    return any(assigned([node])) or jumps([node]) or could_build([node], scope)
+
+
+def jumps(part: Any) -> bool:
+    return any(node[0] in ("break", "next") for node in nodes(part))
+
+
+def calls_an_actor(part: Any, scope: Environment) -> bool:
+    return any(node[0] == "call" and could_build([node[2]], scope) for node in nodes(part))
 
 
 def acts(value: Any, seen: set[int] | None = None) -> bool:
     """Whether calling this value could build a tree or change a variable."""
     if isinstance(value, Promise):
         return value.is_pending() or acts(Promise.value_of(value), seen)
+    if isinstance(value, list):  # the arguments in `...`
+        return any(
+            must_run(item.node, item.scope)
+            if isinstance(item, Promise) and item.is_pending()
+            else acts(item, seen)
+            for _, item in value
+        )
+    if isinstance(value, Vector):
+        return any(acts(item, seen) for item in value.objects.values())
     if not isinstance(value, Closure):
         return isinstance(value, Builtin) and value.builds
     seen = set() if seen is None else seen

@@ -2,11 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 from ftx_rscript.parser import Node
 from ftx_rscript.values import RError
+
+_SYNTAX = frozenset(
+    "+ - * / ^ ** %% %/% %in% %>% %<>% : :: == != < > <= >= ! & && | || <- <<- = ( { [ [[ $ "
+    "[<- [[<- $<- names<- if for while repeat break next function".split()
+)
+
+
+def refuse_syntax(names: Iterable[str]) -> None:
+    """In R these are functions, which a script can replace."""
+    for name in filter(_SYNTAX.__contains__, names):
+        raise RError(f"ftx cannot follow a new definition of `{name}`")
 
 
 class Environment:
@@ -38,11 +49,15 @@ class Closure(NamedTuple):
     environment: Environment
 
 
+Evaluate = Callable[[Node, Environment], Any]
+
+
 class Promise:
     """An argument, which R evaluates when it is first used."""
 
-    def __init__(self, compute: Callable[[], Any]) -> None:
-        self._compute: Callable[[], Any] | None = compute
+    def __init__(self, evaluate: Evaluate, node: Node, scope: Environment) -> None:
+        self.node, self.scope = node, scope
+        self._compute: Evaluate | None = evaluate
         self._value: Any = self
 
     def is_pending(self) -> bool:
@@ -54,7 +69,7 @@ class Promise:
             return item
         if item._compute is not None:
             compute, item._compute = item._compute, None
-            item._value = compute()
+            item._value = compute(item.node, item.scope)
         if item._value is item:
             raise RError("an argument's default depends on itself")
         return item._value

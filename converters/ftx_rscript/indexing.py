@@ -9,12 +9,14 @@ from ftx_rscript.columns import Column, column, with_cell
 from ftx_rscript.tree import Tree
 from ftx_rscript.values import (
     LONGEST_VECTOR,
+    NO_TEXT,
     RError,
     RLimit,
     Unknown,
     Vector,
     atoms,
     elements,
+    is_logical,
     single,
     vector,
     whole,
@@ -29,10 +31,12 @@ def _positions(index: Any, length: int, names: Sequence[str] | None) -> list[int
     if index is EVERYTHING:
         return list(range(length))
     keys = atoms(index)
-    if keys and all(isinstance(key, bool) for key in keys):
+    if keys and all(map(is_logical, keys)):
         return [i for i in range(max(length, len(keys))) if keys[i % len(keys)]]
     if keys and isinstance(keys[0], str):
         known = {name: i for i, name in reversed(list(enumerate(names or ())))}
+        if "" in keys:
+            raise Unknown("an empty name as an index")
         fresh = {
             name: length + i
             for i, name in enumerate(dict.fromkeys(k for k in keys if k not in known))
@@ -47,26 +51,43 @@ def _positions(index: Any, length: int, names: Sequence[str] | None) -> list[int
     return [place - 1 for place in places if place]
 
 
+def _one(index: Any) -> Any:
+    """The index of `[[`, where TRUE is 1."""
+    if index is EVERYTHING or len(keys := atoms(index)) != 1:
+        raise Unknown("[[ with other than one index")
+    return int(keys[0]) if is_logical(keys[0]) else keys[0]
+
+
 def get(value: Any, indices: Sequence[Any], bracket: str) -> Any:
     if isinstance(value, Tree):
         return _of_tree(value, indices, bracket)
+    if value is None and bracket == "[":
+        return None
     kind, names = getattr(value, "kind", "atomic"), getattr(value, "names", None)
     if len(indices) == 2 and kind in ("frame", "matrix"):
+        if bracket != "[":
+            cell = get(value, [_one(index) for index in indices], "[")
+            return get(cell, [1], bracket)
         chosen = _positions(indices[1], len(value.items), names)
         if any(i >= len(value.items) for i in chosen):
             raise RError("the table has no such column")
         parts = [get(value.items[i], indices[:1], "[") for i in chosen]
         names = names and [names[i] for i in chosen]
-        if len(parts) == 1:
-            return parts[0]
-        one_row = kind == "matrix" and all(len(elements(part)) == 1 for part in parts)
-        return vector(parts, names) if one_row else Vector(parts, names, kind)
+        if not parts:
+            raise Unknown("a table with no columns")
+        if kind == "matrix" and len(elements(parts[0])) == 1:
+            if len(parts) == 1 and value.items[0].names:  # one cell keeps a name if it has just one
+                names = None if value.names else getattr(parts[0], "names", None)
+            return vector((elements(part)[0] for part in parts), names)
+        return parts[0] if len(parts) == 1 else Vector(parts, names, kind)
     if len(indices) != 1:
         raise Unknown("an array")
     if kind in ("frame", "matrix") and getattr(indices[0], "kind", "") == "matrix":
         raise Unknown("a table's cells, chosen by a matrix")
+    index = indices[0] if bracket == "[" else _one(indices[0])
+    if index is EVERYTHING and kind == "matrix":
+        return value
     items, names = elements(value), None if kind == "matrix" else names
-    index = indices[0]
     if bracket == "$" and names and index not in names:  # `$` matches the start of a name
         partial = [name for name in names if name.startswith(index)]
         index = partial[0] if len(partial) == 1 else index
@@ -74,6 +95,8 @@ def get(value: Any, indices: Sequence[Any], bracket: str) -> Any:
     if bracket != "[":
         if len(places) == 1 and places[0] < len(items):
             return items[places[0]]
+        if kind == "frame" and not all(names or [""]):
+            raise Unknown("the names that R gives to columns")
         if isinstance(index, str) and kind != "atomic":
             return None
         raise RError("the index is out of bounds")
@@ -106,6 +129,8 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
             return put(target, [chosen[0] + 1], "[[", changed)
     if len(indices) != 1 or kind == "matrix":
         raise Unknown("an assignment into a table")
+    if bracket != "[":
+        indices = [_one(indices[0])]
     items, old_names = list(elements(target)), getattr(target, "names", None)
     names = list(old_names or [""] * len(items))
     places = _positions(indices[0], len(items), names)
@@ -115,16 +140,29 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
         if len(places) != 1 or getattr(value, "kind", "atomic") != "atomic":
             raise Unknown("an assignment to several columns")
         bracket = "[["  # a vector is the whole column
-    whole_value = bracket != "[" and (kind != "atomic" or target is None or bracket == "$")
+    keys = () if indices[0] is EVERYTHING else atoms(indices[0])
+    if len(keys) > len(items) and is_logical(keys[0]) and not keys[-1]:
+        raise Unknown("a logical index longer than its vector")
+    nested = {kind, getattr(value, "kind", "atomic")} != {"atomic"}
+    whole_value = bracket != "[" and (nested or target is None or bracket == "$")
     if whole_value and value is None:
+        if kind == "atomic":
+            raise Unknown("NULL assigned into what is no list")
         kept = [i for i in range(len(items)) if i not in places]
         return Vector([items[i] for i in kept], [names[i] for i in kept], kind)
     values = [value] if whole_value or isinstance(value, Unknown) else elements(value)
     if kind == "frame" and items and len(elements(value)) != len(elements(items[0])):
         raise Unknown("a column of another length")
+    if kind == "frame":
+        if getattr(value, "kind", "atomic") != "atomic" or max(places, default=0) > len(items):
+            raise Unknown("a column that is no vector, or leaves a gap")
+        values = [Vector(elements(value))]
     if places and not values:
         raise RError("there is no value to assign")
-    keys = () if indices[0] is EVERYTHING else atoms(indices[0])
+    types = [
+        *([""] if target is NO_TEXT else items[:1]),
+        *values[:1],
+    ]  # both count, whatever is replaced
     for i, place in enumerate(places):
         gap = place + 1 - len(items)
         items += [Unknown("NA") if kind == "atomic" else None] * gap
@@ -133,10 +171,14 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
         if keys and isinstance(keys[0], str):
             names[place] = keys[i]
     if kind == "atomic" and (
-        whole_value or not all(isinstance(v, int | float | str | Unknown) for v in values)
+        whole_value
+        or getattr(value, "kind", "") == "list"
+        or not all(isinstance(v, int | float | str | Unknown) for v in values)
     ):
         kind = "list"
-    return vector(items, names) if kind == "atomic" else Vector(items, names, kind)
+    if kind == "atomic":
+        return vector(elements(vector([*items, *types]))[: len(items)], names)
+    return Vector(items, names, kind)
 
 
 def _into_tree(target: Tree | Column, indices: Sequence[Any], value: Any) -> Any:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import string
 from collections.abc import Callable
 from typing import Any
@@ -18,9 +19,9 @@ from ftx_rscript import (
     special,
     vectors,
 )
-from ftx_rscript.calls import DOTS, Builtin, Named, match_arguments
+from ftx_rscript.calls import DOTS, EMPTY, Builtin, Named, match_arguments
 from ftx_rscript.columns import Column
-from ftx_rscript.environment import Closure, Environment, Jump, Promise
+from ftx_rscript.environment import Closure, Environment, Jump, Promise, refuse_syntax
 from ftx_rscript.parser import DEEPEST, Argument, Node
 from ftx_rscript.tree import Tree
 from ftx_rscript.values import (
@@ -49,6 +50,11 @@ _BUILT_IN: dict[str, Any] = {
     ".Platform": Unknown(".Platform"),
     ".Machine": Unknown(".Machine"),
 }
+_SPELLING = ("paste", "paste0", "sprintf", "as.character")
+_METHOD = re.compile(  # R would call it in place of its own function
+    r"(mean|rev|seq|tail|rbind|cbind|with|Ops|Math|Summary|\W+)"
+    r"\.(default|numeric|double|integer|character|list|matrix|data\.frame)"
+)
 _LONG_LOOP = 100  # rounds, after which it is worth asking whether a loop can end
 
 
@@ -56,8 +62,10 @@ class Interpreter:
     def __init__(self) -> None:
         self.builtins = Environment(None, dict(_BUILT_IN))
         self.globals = Environment(self.builtins)
+        self._caller = self.globals  # where a function that is named by a string is looked up
         self.file, self.line = "", 1
         self.warnings: dict[tuple[str, ftx.Source | None], ftx.Diagnostic] = {}
+        self.time_in_text = False  # whether a number from mission_time has become text
         self.made: list[Tree] = []
         self.shown: list[Tree] = []  # trees that were values of statements, or were printed
         self._steps = self._limit = self._depth = 0
@@ -84,7 +92,7 @@ class Interpreter:
 
     def freeze(self, value: Any) -> Any:
         """Call this where a value is used in a way that no expression can follow."""
-        if isinstance(value, Timed):
+        if _is_timed(value):
             self.warn(
                 "this use of mission_time is fixed when the script is read; --time will not "
                 "change it"
@@ -103,7 +111,7 @@ class Interpreter:
     def apply(self, function: Any, arguments: Named, name: str = "the function") -> Any:
         """The arguments are values or promises."""
         if isinstance(function, str):
-            name, function = function, self._function_named(function, self.globals)
+            name, function = function, self._function_named(function, self._caller)
         if isinstance(function, Unknown):
             return function
         if isinstance(function, Builtin):
@@ -119,11 +127,14 @@ class Interpreter:
                 frame.values[formal] = self._promise(
                     default or ("missing", self.line, formal), frame
                 )
+        return self.run_frame(function.body, frame)
+
+    def run_frame(self, body: Node, frame: Environment) -> Any:
         self._depth += 1
         if self._depth > DEEPEST:
             raise RLimit(f"functions call each other more than {DEEPEST} deep", self.line)
         try:
-            return self.evaluate(function.body, frame)
+            return self.evaluate(body, frame)
         except Jump as jump:
             if jump.frame is not frame:
                 raise
@@ -146,6 +157,8 @@ class Interpreter:
                 raise RError(str(unknown)) from None
         else:
             result = self.attempt(function.call, self, named)
+            if function.name in _SPELLING:
+                self.time_in_text |= any(map(_is_timed, values))
         self.spend(_weight(*values))
         return result
 
@@ -180,7 +193,7 @@ class Interpreter:
         return self._evaluators[node[0]](scope, *node[2:])
 
     def _promise(self, node: Node, scope: Environment) -> Any:
-        return node[2] if node[0] == "constant" else Promise(lambda: self.evaluate(node, scope))
+        return node[2] if node[0] == "constant" else Promise(self.evaluate, node, scope)
 
     def _missing(self, scope: Environment, name: str) -> None:
         raise RError(f"the argument {name!r} is missing, and has no default")
@@ -191,9 +204,17 @@ class Interpreter:
             if name in base.PASSED_OVER:
                 return Unknown(f"{name}()")
             raise RError(f"{name!r} is not defined{ftx.did_you_mean(name, scope.names())}")
+        if name == DOTS:
+            raise RError("ftx cannot pass ... on to this")
         return Promise.value_of(holder.values[name])
 
+    def _dots(self, scope: Environment) -> Named:
+        if (holder := scope.holder(DOTS)) is None or not isinstance(holder.values[DOTS], list):
+            raise RError("... is outside any function that takes it")
+        return list(holder.values[DOTS])
+
     def _function(self, scope: Environment, formals: dict[str, Node | None], body: Node) -> Closure:
+        refuse_syntax(formals)
         return Closure(formals, body, scope)
 
     def _block(self, scope: Environment, statements: list[Node]) -> Any:
@@ -214,23 +235,26 @@ class Interpreter:
             if sign in ("|>", "%>%", "%<>%"):
                 value = self._pipe(value, sign, right, scope)
             elif sign in ("&&", "||"):
-                if isinstance(value, Unknown) or bool(number(value)) == (sign == "&&"):
-                    value = self.attempt(
-                        arithmetic.apply, sign[0], value, self.evaluate(right, scope)
-                    )
+                value = self.attempt(number, value)
+                if not self._decide(value, scope, right):
+                    continue
+                if bool(value) == (sign == "&&"):
+                    operand = self.attempt(number, self.evaluate(right, scope))
+                    value = self.attempt(arithmetic.apply, sign[0], value, operand)
                 else:
-                    value = bool(self.freeze(number(value)))
+                    value = bool(self.freeze(value))
             elif sign[0] == "%" and sign not in ("%%", "%/%", "%in%"):
                 value = self.apply(
                     self._function_named(sign, scope),
-                    [(None, value), (None, self.evaluate(right, scope))],
+                    [(None, value), (None, self._promise(right, scope))],
                 )
             else:
                 operand = self.evaluate(right, scope)
                 self.line = line
-                value = self.attempt(arithmetic.apply, sign, value, operand)
-                if sign == ":":
+                if sign in (":", "%in%"):
+                    self.freeze(value)
                     self.freeze(operand)
+                value = self.attempt(arithmetic.apply, sign, value, operand)
         return self._store(first, value, scope, False) if steps[0][0] == "%<>%" else value
 
     def _pipe(self, value: Any, sign: str, right: Node, scope: Environment) -> Any:
@@ -251,7 +275,7 @@ class Interpreter:
         return self._call(scope, function, placed)
 
     def _indices(self, arguments: list[Argument], scope: Environment) -> list[Any]:
-        nodes = [node for name, node in arguments if name != "drop"]
+        nodes = [node for name, node in arguments if name not in ("drop", "exact")]
         values = [
             indexing.EVERYTHING if n is None else self.freeze(self.evaluate(n, scope))
             for n in nodes
@@ -262,8 +286,9 @@ class Interpreter:
         self, scope: Environment, owner: Node, arguments: list[Argument], bracket: str
     ) -> Any:
         value = self.evaluate(owner, scope)
-        if any(n == "drop" and node and not self.evaluate(node, scope) for n, node in arguments):
-            return Unknown("indexing with drop = FALSE")
+        for name, node in arguments:
+            if name in ("drop", "exact") and node and self.evaluate(node, scope) is not True:
+                return Unknown(f"indexing with {name} = FALSE")
         found = self.attempt(indexing.get, value, self._indices(arguments, scope), bracket)
         if isinstance(value, Column):
             self.spend(_weight(value))
@@ -280,6 +305,8 @@ class Interpreter:
 
     def _store(self, target: Node, value: Any, scope: Environment, outer: bool) -> Any:
         if target[0] == "index":
+            if any(effects.assigned([target[2]])) or effects.calls_an_actor([target[2]], scope):
+                raise RError("R runs this index twice; put it in a variable first")
             owner = self.evaluate(target[2], scope)
             changed = self.attempt(
                 indexing.put, owner, self._indices(target[3], scope), target[4], value
@@ -293,6 +320,9 @@ class Interpreter:
             return self._store(target[3][0][1], changed, scope, outer)
         if target[0] not in ("name", "constant") or not isinstance(name := target[2], str):
             raise RError("only a name, or part of one, can be assigned to")
+        refuse_syntax([name])
+        if isinstance(value, Closure) and _METHOD.fullmatch(name):
+            raise RError(f"ftx cannot follow the method {name!r}; give it another name")
         holder = scope
         if outer:
             holder = (scope.parent or scope).holder(name) or self.globals
@@ -302,6 +332,8 @@ class Interpreter:
         if name == "mission_time" and holder is self.globals:
             value = _as_mission_time(value)
         holder.values[name] = value
+        if holder.given is not None:
+            holder.given.add(name)
         return value
 
     # Control flow.
@@ -310,9 +342,8 @@ class Interpreter:
         """Whether to go on. Code under an unknown condition is passed over if it builds nothing."""
         if not isinstance(value, Unknown):
             return True
-        jumps = any(node[0] in ("break", "next") for node in effects.nodes(branches))
         if (
-            jumps
+            effects.jumps(branches)
             or effects.could_build(branches, scope)
             or effects.calls_the_unknown(branches, scope)
         ):
@@ -326,8 +357,6 @@ class Interpreter:
         self.line = condition[1]
         if not self._decide(value, scope, *branches):
             return None
-        if value != value:
-            raise RError("the condition is NaN")
         return bool(self.freeze(value))
 
     def _if(self, scope: Environment, condition: Node, then: Node, otherwise: Node | None) -> Any:
@@ -340,9 +369,9 @@ class Interpreter:
     def _for(self, scope: Environment, name: str, over: Node, body: Node) -> None:
         items = self.attempt(elements, self.evaluate(over, scope))
         if self._decide(items, scope, ("for", self.line, name), body):
-            for item in items:
+            for item in items or [None]:  # with no rounds, R leaves NULL in the variable
                 self._store(("name", self.line, name), item, scope, False)
-                if not self._iterate(body, scope):
+                if not items or not self._iterate(body, scope):
                     break
 
     def _while(self, scope: Environment, condition: Node, body: Node) -> None:
@@ -401,16 +430,28 @@ class Interpreter:
                 return self._pass_over(name, function, arguments, scope)
         else:
             function = self.evaluate(callee, scope)
-        if function is _BUILT_IN["ifelse"] and any(effects.assigned(arguments)):
-            raise RError("ftx would run both sides of this ifelse(); assign under if and else")
+        if function is _BUILT_IN["ifelse"] and (
+            any(effects.assigned(arguments))
+            or effects.jumps(arguments)
+            or effects.calls_an_actor(arguments, scope)
+        ):
+            raise RError("ftx would run both sides of this ifelse(); use if and else")
         given: Named = []
         for key, node in arguments:
             if node and node[0] == "name" and node[2] == DOTS:
-                given += self._name(scope, DOTS, None)
+                given += self._dots(scope)
             elif node:
                 given.append((key, self._promise(node, scope)))
+            elif key is None:
+                given.append((None, EMPTY))
+        if function is _BUILT_IN["rbind"]:
+            given = [(key or _variable_in(item), item) for key, item in given]
         self.line = line
-        return self.apply(function, given, name or "the function")
+        before, self._caller = self._caller, scope
+        try:
+            return self.apply(function, given, name or "the function")
+        finally:
+            self._caller = before
 
     def _pass_over(
         self, name: str, result: Unknown, arguments: list[Argument], scope: Environment
@@ -418,20 +459,40 @@ class Interpreter:
         """An argument runs only if it could build a tree, assign, or do what ftx cannot see."""
         values = []
         for _, node in arguments:
+            if node and node[0] == "name" and node[2] == DOTS:
+                values.append(result)
+                for _, item in self._dots(scope):
+                    if isinstance(item, Promise) and item.is_pending():
+                        if effects.must_run(item.node, item.scope):
+                            Promise.value_of(item)
+                        else:
+                            effects.refuse_hidden([item.node])
+                continue
             wanted = name == "print" and node is not None and node[0] in ("name", "constant")
-            active = any(effects.assigned([node])) or effects.could_build([node], scope)
+            active = effects.must_run(node, scope)
             if not (wanted or active):
                 effects.refuse_hidden([node])
             values.append(self.evaluate(node, scope) if node and (wanted or active) else result)
         self.shown += [value for value in values if isinstance(value, Tree)]
-        return values[0] if name == "print" and values else result
+        first = arguments and arguments[0][0] in (None, "x")
+        return values[0] if name == "print" and first else result
 
 
 def _as_mission_time(value: Any) -> Any:
     """One that was taken from a named vector still has its name."""
     if type(value) is Vector and value.kind == "atomic" and len(value.items) == 1:
         return Vector([_as_mission_time(value.items[0])], value.names)
-    return Timed(value, ftx.TIME, float(value)) if isinstance(value, int | float) else value
+    return Timed(float(value), ftx.TIME, float(value)) if isinstance(value, int | float) else value
+
+
+def _variable_in(argument: Any) -> str | None:
+    """`rbind` names a row after its variable."""
+    named = isinstance(argument, Promise) and argument.node[0] == "name"
+    return argument.node[2] if named else None
+
+
+def _is_timed(value: Any) -> bool:
+    return Timed in map(type, value.items if type(value) is Vector else (value,))
 
 
 def _weight(*values: Any) -> int:
@@ -455,6 +516,7 @@ def _holds_tree(value: Any) -> bool:
 
 def _with_names(owner: Any, names: Any) -> Vector:
     items, texts = elements(owner), [as_text(single(name)) for name in elements(names)]
-    return Vector(
-        items, [*texts, *[""] * len(items)][: len(items)], getattr(owner, "kind", "atomic")
-    )
+    kind = getattr(owner, "kind", "atomic")
+    if kind == "matrix" or (names is not None and len(texts) != len(items)):
+        raise Unknown("names for a matrix, or for only some items")
+    return Vector(items, texts, kind)

@@ -101,6 +101,8 @@ class Parser:
 
     def _postfix(self, kind: str, line: int, left: Node) -> Node:
         if kind == "(":
+            if left[0] == "constant" and isinstance(left[2], str):
+                left = ("name", left[1], left[2], None)
             return "call", line, left, self._arguments(")")
         if kind in "$@":
             token = self._peek(past_newlines=True)

@@ -6,10 +6,20 @@ import re
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
-from ftx_rscript.base import table
-from ftx_rscript.environment import Environment, Jump
+from ftx_rscript.base import PASSED_OVER, table
+from ftx_rscript.environment import Environment, Jump, Promise, refuse_syntax
 from ftx_rscript.parser import Argument, Node
-from ftx_rscript.values import RError, Unknown, as_text, atoms, single, vector, whole
+from ftx_rscript.values import (
+    RError,
+    Unknown,
+    Vector,
+    as_text,
+    atoms,
+    number,
+    single,
+    vector,
+    whole,
+)
 
 if TYPE_CHECKING:
     from ftx_rscript.interpreter import Interpreter as R
@@ -17,6 +27,9 @@ if TYPE_CHECKING:
 Arguments = list[Argument]
 
 _TABLE_OPTIONS = ("row.names", "check.rows", "fix.empty.names", "deparse.level")
+_RENAMED = re.compile(
+    r"\.\d.*|if|else|for|in|while|repeat|function|break|next|TRUE|FALSE|NULL|NA|NaN|Inf"
+)
 
 
 def _only(arguments: Arguments) -> Node:
@@ -38,14 +51,31 @@ def _quit(r: R, scope: Environment, arguments: Arguments) -> None:
 
 
 def _missing(r: R, scope: Environment, arguments: Arguments) -> bool:
-    frame = _frame(scope)
-    if frame is None or _only(arguments)[0] != "name":
+    frame, node = _frame(scope), _only(arguments)
+    if frame is None or node[0] != "name" or node[2] not in frame.values:
         raise RError("missing() takes an argument's name, within a function")
-    return _only(arguments)[2] not in (frame.given or ())
+    name = node[2]
+    value = frame.values[name]
+    if name not in (frame.given or ()):
+        return True
+    while name in (frame.given or ()) and isinstance(value, Promise) and value.node[0] == "name":
+        frame, name = value.scope, value.node[2]  # the caller handed on a variable
+        if not value.is_pending():
+            return False
+        value = frame.values.get(name)
+    return value == [] or (isinstance(value, Promise) and value.node[0] == "missing")
 
 
 def _exists(r: R, scope: Environment, arguments: Arguments) -> bool:
-    return scope.holder(as_text(single(r.evaluate(_only(arguments), scope)))) is not None
+    name = as_text(single(r.evaluate(_only(arguments), scope)))
+    return scope.holder(name) is not None or name in PASSED_OVER or name in FORMS
+
+
+def _variables(r: R, scope: Environment, arguments: Arguments) -> Any:
+    if not all(key and "all.names".startswith(key) for key, _ in arguments):
+        return Unknown("ls() with other than all.names")
+    hidden = arguments and number(r.evaluate(_only(arguments), scope))
+    return vector(sorted(name for name in scope.values if hidden or name[:1] != "."))
 
 
 def _remove(r: R, scope: Environment, arguments: Arguments) -> None:
@@ -58,6 +88,8 @@ def _remove(r: R, scope: Environment, arguments: Arguments) -> None:
 
 def _switch(r: R, scope: Environment, arguments: Arguments) -> Any:
     key, cases = single(r.evaluate(_only(arguments[:1]), scope)), arguments[1:]
+    if arguments[0][0] not in (None, "EXPR"):
+        raise RError("ftx takes switch() with its key first")
     if isinstance(key, str):
         names = [name for name, _ in cases]
         start = (
@@ -70,6 +102,12 @@ def _switch(r: R, scope: Environment, arguments: Arguments) -> Any:
         place = whole(r.freeze(key))
         chosen = cases[place - 1][1] if 0 < place <= len(cases) else None
     return r.evaluate(chosen, scope) if chosen else None
+
+
+def _as_factor(column: Vector) -> Vector | Unknown:
+    """A factor is its text to some of R's functions, and its level's number to others."""
+    textual = any(isinstance(item, str) for item in column.items)
+    return Unknown("a factor (stringsAsFactors = TRUE)") if textual else column
 
 
 def _table(kind: str) -> Callable[[R, Environment, Arguments], Any]:
@@ -89,17 +127,34 @@ def _table(kind: str) -> Callable[[R, Environment, Arguments], Any]:
                 (name and re.sub(r"^(?=[\d_])", "X", re.sub(r"[^\w.]", ".", name)), column)
                 for name, column in columns
             ]
-        return r.attempt(table, columns, kind)
+            names = [name for name, _ in columns if name]
+            if len(set(names)) < len(names) or any(map(_RENAMED.fullmatch, names)):
+                return Unknown("a column that R renames")
+        found = r.attempt(table, columns, kind)
+        factors = (
+            r.evaluate(n, scope) for name, n in arguments if n and name == "stringsAsFactors"
+        )
+        if kind == "frame" and any(map(number, factors)) and isinstance(found, Vector):
+            return Vector([_as_factor(column) for column in found.items], found.names, kind)
+        return found
 
     return build
+
+
+def _within(r: R, scope: Environment, arguments: Arguments, values: dict[str, Any]) -> Any:
+    """`return` leaves only this code, not the function around it."""
+    refuse_syntax(values)
+    frame = Environment(scope, values)
+    frame.given = set(values)
+    return r.run_frame(_only(arguments), frame)
 
 
 def _with(r: R, scope: Environment, arguments: Arguments) -> Any:
     data = r.evaluate(_only(arguments[:1]), scope)
     if getattr(data, "kind", "") not in ("list", "frame") or not data.names:
         raise RError("ftx takes with() on a data frame or a named list")
-    columns = dict(zip(data.names, data.items, strict=True))
-    return r.evaluate(_only(arguments[1:]), Environment(scope, columns))
+    columns = list(zip(data.names, data.items, strict=True))
+    return _within(r, scope, arguments[1:], dict(reversed(columns)))  # the first of a name counts
 
 
 def _timed(r: R, scope: Environment, arguments: Arguments) -> Unknown:
@@ -115,9 +170,9 @@ FORMS: dict[str, Callable[[R, Environment, Arguments], Any]] = {
     "exists": _exists,
     "rm": _remove,
     "remove": _remove,
-    "ls": lambda r, scope, arguments: vector(sorted(scope.values)),
+    "ls": _variables,
     "switch": _switch,
-    "local": lambda r, scope, arguments: r.evaluate(_only(arguments), Environment(scope)),
+    "local": lambda r, scope, arguments: _within(r, scope, arguments, {}),
     "with": _with,
     # An error is not caught: a tree that R would go on to build without the step is no safe guess.
     "try": lambda r, scope, arguments: r.evaluate(_only(arguments[:1]), scope),

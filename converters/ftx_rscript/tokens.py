@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from ftx_rscript.values import RError
+from ftx_rscript.values import LARGEST_INTEGER, RError
 
 Token = tuple[str, Any, int]
 """Its kind ("name", "constant", "newline", "end", or an operator or keyword), value and line."""
@@ -59,7 +59,8 @@ def _number(text: str, line: int) -> float:
             value = float(digits.lower().replace("d", "e"))  # as as.numeric() takes it
     except OverflowError:
         raise RError("this number is too large", line) from None
-    return int(value) if text != digits and value.is_integer() else value
+    integer = text != digits and value.is_integer() and value <= LARGEST_INTEGER
+    return int(value) if integer else value
 
 
 def tokenize(source: str) -> tuple[list[Token], dict[str, int]]:

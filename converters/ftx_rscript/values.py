@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any, Self
 
 import ftx
 
 LONGEST_VECTOR = 1_000_000
+LARGEST_INTEGER = 2**31 - 1  # past it, R has NA
 
 
 class RError(Exception):
@@ -38,11 +40,23 @@ class Timed(float):
 
     expression: ftx.Expression
     mission_time: float
+    logical: bool  # TRUE or FALSE in R
 
     def __new__(cls, value: float, expression: ftx.Expression, mission_time: float) -> Self:
         self = super().__new__(cls, value)
         self.expression, self.mission_time = expression, mission_time
+        self.logical = is_logical(value)
         return self
+
+
+def is_logical(item: Any) -> bool:
+    return isinstance(item, bool) or (isinstance(item, Timed) and item.logical)
+
+
+def as_double(item: float) -> float:
+    if isinstance(item, Timed):
+        return Timed(float(item), item.expression, item.mission_time)
+    return float(item)
 
 
 def derived(value: float, operator: str, *operands: Any) -> float:
@@ -78,6 +92,21 @@ class Vector:
         """How many items exist so far, as a measure of the work that it has caused."""
         return len(self._items)
 
+    @cached_property
+    def objects(self) -> dict[int, Any]:
+        """The functions and trees in a list, at any depth."""
+        found: dict[int, Any] = {}
+        for item in self._items if self.kind == "list" else ():
+            if isinstance(item, Vector):
+                found |= item.objects
+            elif not isinstance(item, int | float | str | Unknown | None):
+                found[id(item)] = item
+        return found
+
+
+NO_TEXT = Vector(())
+"""`character(0)`, which turns what is added to it into text."""
+
 
 def vector(items: Iterable[Any], names: Sequence[str] | None = None) -> Any:
     """An atomic vector, whose items all take the widest type among them."""
@@ -85,12 +114,24 @@ def vector(items: Iterable[Any], names: Sequence[str] | None = None) -> Any:
     if len(values) == 1 and not (names and names[0]):
         return values[0]
     kinds = set(map(type, values))
-    for kind, convert in ((str, as_text), (float, float), (int, int)):
+    if Timed in kinds and any(type(v) in (int, Timed) and not is_logical(v) for v in values):
+        kinds.add(float)
+    for kind, convert in ((str, as_text), (float, as_double), (int, int)):
         if kind in kinds:
-            plain = (bool, int, float, Timed) if kind is str else (bool, int)
+            plain = (bool, int, float, Timed) if kind is str else (bool, int, Timed)
             values = [convert(v) if type(v) in plain else v for v in values]
             break
     return Vector(values, names)
+
+
+def matrix(
+    rows: Sequence[Sequence[Any]],
+    names: Sequence[str] | None = None,
+    row_names: Sequence[str] | None = None,
+) -> Vector:
+    cells = elements(vector(cell for row in rows for cell in row))
+    width = len(rows[0])
+    return Vector([Vector(cells[i::width], row_names) for i in range(width)], names, "matrix")
 
 
 def elements(value: Any) -> Sequence[Any]:
@@ -114,11 +155,15 @@ def atoms(value: Any) -> Sequence[Any]:
             raise item
         if not isinstance(item, int | float | str):
             raise Unknown("a list, a function or a whole tree used as a plain value")
+        if item != item:
+            raise Unknown("NaN")
     return items
 
 
 def numbers(value: Any) -> Sequence[float]:
     items = atoms(value)
+    if getattr(value, "kind", "") == "list":
+        raise Unknown("a list used as numbers")
     if any(isinstance(item, str) for item in items):
         raise RError(f"expected a number, not the text {items[0]!r}")
     return items
@@ -144,9 +189,15 @@ def whole(value: Any) -> int:
     return int(found)
 
 
+def count(value: Any) -> int:
+    if (found := whole(value)) < 0:
+        raise RError(f"expected a count, not {found}")
+    return found
+
+
 def as_text(value: Any) -> str:
     """As R prints it: up to 15 digits, in whichever notation is shorter."""
-    if isinstance(value, bool):
+    if is_logical(value):
         return "TRUE" if value else "FALSE"
     if isinstance(value, str | int):
         return str(value)
