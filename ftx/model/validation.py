@@ -108,7 +108,7 @@ def _cycles(
         start = min(group, key=lambda name: defined.get(name, 0))
         if len(group) == 1 and not graph.has_edge(start, start):
             continue
-        back = dict(networkx.bfs_predecessors(graph.subgraph(group), start))
+        back = {to: at for at, to in networkx.bfs_edges(graph.subgraph(group), start)}
         path = [start, next(n for n in [start, *back] if graph.has_edge(n, start))]
         while path[-1] != start:
             path.append(back[path[-1]])

@@ -41,6 +41,7 @@ void add_cause(Explorer& self, Numbers events, int rate, int repair_rate, int ac
 
 NB_MODULE(_kernel, m) {
   using WithoutGil = nb::call_guard<nb::gil_scoped_release>;
+  nb::set_leak_warnings(false);  // an interrupted exploration may still be held at exit
   nb::class_<Explorer>(m, "Explorer")
       .def("__init__", [](Explorer* self, Numbers outputs, std::vector<double> numbers, bool reduce,
                           bool stop_at_output, bool try_all_orders, double horizon, size_t most_bytes) {
