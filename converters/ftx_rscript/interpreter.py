@@ -320,7 +320,8 @@ class Interpreter:
             return self._store(target[3][0][1], changed, scope, outer)
         if target[0] not in ("name", "constant") or not isinstance(name := target[2], str):
             raise RError("only a name, or part of one, can be assigned to")
-        refuse_syntax([name])
+        if isinstance(value, Closure | Builtin | Unknown):  # other values hide no function
+            refuse_syntax([name])
         if isinstance(value, Closure) and _METHOD.fullmatch(name):
             raise RError(f"ftx cannot follow the method {name!r}; give it another name")
         holder = scope
