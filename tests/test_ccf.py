@@ -363,15 +363,6 @@ def test_the_min_cut_upper_bound_is_said_to_be_none_for_exclusive_events():
     assert "can be below the probability" in result.warnings[0].message
 
 
-@pytest.mark.parametrize("asked", [{"mttf": True}, {"measure": "first-failure"}])
-def test_an_exclusive_group_over_time_is_refused_in_the_models_own_names(asked):
-    a, b = (ftx.BasicEvent(name, ftx.exponential(1e-3)) for name in "ab")
-    model = ftx.Model(ftx.Gate("top", a | b), ftx.ExclusiveGroup("modes", [a, b]))
-    with pytest.raises(ftx.FtxError, match="'a' is in the exclusive group 'modes'") as caught:
-        ftx.analyze(model, time=100, **asked)
-    assert "(chance)" not in str(caught.value)
-
-
 def test_setting_a_name_that_a_group_and_a_parameter_share():
     group = ftx.CcfGroup("x", "beta", ["a", "b"], 0.1, ftx.Parameter("x", 0.5))
     model = ftx.Model(ftx.Gate("top", ftx.all_of("a", "b")), group)

@@ -279,8 +279,9 @@ def test_a_missing_state_graph_is_explained(law, most, why):
 def test_exclusive_events_that_age_have_no_history(asked):
     a, b = (ftx.BasicEvent(name, ftx.exponential(1e-4)) for name in "ab")
     model = ftx.Model(ftx.Gate("top", a | b), ftx.ExclusiveGroup("g", [a, b]), mission_time=1000)
-    with pytest.raises(ftx.FtxError, match="no lifetime law"):
+    with pytest.raises(ftx.FtxError, match="'a' is in the exclusive group 'g'") as caught:
         ftx.analyze(model, **asked)
+    assert "(chance)" not in str(caught.value)
 
 
 @pytest.mark.parametrize("exclusive", [False, True], ids=["delete term", "exclusive group"])
