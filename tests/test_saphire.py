@@ -113,6 +113,12 @@ def test_drawn_sequences_with_no_logic_are_reported(project):
         ftx.load(project)
 
 
+def test_a_tested_event_is_written_with_its_rate_and_interval(tmp_path):
+    top = ftx.Gate("TOP", ftx.BasicEvent("A", ftx.latent(1e-3, 100)) | ftx.BasicEvent("B", 0.1))
+    (tmp_path / "p.zip").write_bytes(ftx.convert(ftx.Model(top), "saphire").content)
+    assert ftx.load(tmp_path / "p.zip").events["A"].probability == ftx.latent(1e-3, 100)
+
+
 def test_a_tree_that_is_used_with_no_transfer_is_reported(project):
     (project / "_Subs/.FTL").write_text(FILES["FTL"] + "P, ALL =\nALL OR COOL\n^EOS\n")
     with pytest.warns(ftx.FtxWarning, match="FTL:12: 'COOL' is taken as another tree's gate"):

@@ -146,6 +146,10 @@ class _Writer:
                     life.rate,
                     life.repair_rate and 1 / life.repair_rate,
                 )
+            elif isinstance(law := event.probability, ftx.Operation) and law.operator == "latent":
+                tested, interval, repair = map(now.value, law.arguments)
+                if not repair:
+                    kind, rate, tau = "7", tested, interval
         numbers = ", ".join(map(_number, (0.0, value, rate, tau, 0.0)))
         start = "I" * (kind == "N")
         return (
