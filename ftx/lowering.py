@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Set
 
 from ftx.descriptors import Options, Transform
+from ftx.diagnostics import Diagnostic, ModelError
+from ftx.model.features import FEATURES
 from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.tracing import record
@@ -32,6 +34,25 @@ def lower(
         if transform is None:
             return model, applied
         with plugins().blame(transform):
-            model = transform.apply(model, options)
+            before, model = model, transform.apply(model, options)
+        if "spare" in features and "spare" in model.features and not transform.lossy:
+            _check_dormancy(before, model, transform)
         applied.append(transform)
         record(transform)
+
+
+def _check_dormancy(before: Model, after: Model, transform: Transform) -> None:
+    """New logic that ties a spare module to the tree above would put it in service at once."""
+    spare_gates = {gate for gates in before.standby.users.values() for gate in gates}
+    for name, head in before.standby.module_of.items():
+        waits = name in spare_gates or getattr(after.events.get(name), "dormancy", None) not in (
+            None,
+            1,
+        )
+        if waits and name in after.events and name not in after.standby.module_of:
+            what = " or ".join(FEATURES[f] for f in sorted(transform.removes & before.features))
+            message = (
+                f"the spare module {head!r} is tied to the tree above it by {what}, and in plain "
+                "logic it would never be dormant; move the events concerned out of the module"
+            )
+            raise ModelError(Diagnostic(message, before.events[head].source))

@@ -294,3 +294,17 @@ def test_a_life_that_is_not_exponential_is_not_lost_beside_a_transform(exclusive
     sure = {"simulation.confidence": 0.999999}
     low, high = ftx.analyze(model, measure="first-failure", options=sure).bounds
     assert low < one + neither * (1 - math.exp(-1)) < high < low + 0.02
+
+
+def test_a_group_that_is_written_out_does_not_wake_a_spare():
+    main = ftx.BasicEvent("main", ftx.exponential(1))
+    cold = ftx.BasicEvent("cold", ftx.exponential(1), dormancy=0)
+    pair = ftx.Gate("pair", ftx.Formula("spare", [main, ftx.Gate("standby", cold | "a")]))
+    top = ftx.Gate("top", pair | "b")
+    common = ftx.Model(top, ftx.CcfGroup("g", "beta", ["a", "b"], 1e-13, [0.3]))
+    assert ftx.analyze(common, time=1).probability == close(1 - 2 / math.e)
+    with pytest.raises(ftx.ModelError, match=r"module 'standby' is tied .* by common-cause"):
+        ftx.convert(common, "galileo")
+    modes = [ftx.BasicEvent(name, 1e-13) for name in "ab"]
+    with pytest.raises(ftx.ModelError, match=r"module 'standby' is tied .* exclusive"):
+        ftx.analyze(ftx.Model(top, ftx.ExclusiveGroup("g", modes)), time=1)
