@@ -168,3 +168,11 @@ def test_a_merged_parent_over_a_shared_input_is_reported(rows, cell):
     [warning] = read(start + rows).warnings
     assert f"cell {cell}: 'B' has no parent here" in warning.message
     assert not read(start + ",or,G,\nG,,A,0.1\nH,or,A,\n").warnings
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+@pytest.mark.parametrize("repair", [0, 8])
+def test_a_tested_unit_keeps_its_rate(tmp_path, suffix, repair):
+    law = ftx.latent(1e-3, 100, repair)
+    ftx.save(ftx.Gate("top", ftx.BasicEvent("a", law)), path := tmp_path / f"a.{suffix}")
+    assert ftx.load(path).basic_events["a"].probability == law

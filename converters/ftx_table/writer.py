@@ -18,6 +18,7 @@ _COLUMNS = (
     "probability",
     "rate",
     "mttr",
+    "test_interval",
     "frequency",
     "mission time",
 )
@@ -117,9 +118,14 @@ def _rows(model: ftx.Model, gates: dict[str, ftx.FlatGate]) -> Iterator[dict[str
     )
     dynamics, now = ftx.Dynamics(model, []), ftx.Evaluator(model, model.default_time)
     for name, event in model.basic_events.items():
-        life = dynamics.lifetime(event.probability)
+        life, law = dynamics.lifetime(event.probability), model.definition(event.probability)
         if life.law == "exponential" and not life.initial and event.frequency is None:
             data = {"rate": life.rate, "mttr": 1 / life.repair_rate if life.repair_rate else None}
+        elif (
+            isinstance(law, ftx.Operation) and law.operator == "latent" and event.frequency is None
+        ):
+            rate, interval, repair = map(now.value, law.arguments)
+            data = {"rate": rate, "test_interval": interval, "mttr": repair or None}
         else:
             fields = ("probability", "frequency", "mttr")
             data = {f: now.value(datum) for f in fields if (datum := getattr(event, f)) is not None}
