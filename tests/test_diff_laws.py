@@ -76,6 +76,30 @@ def test_the_repair_of_an_event_that_only_a_rule_makes_fail():
     assert ftx.diff(tree(1), tree(9)).equivalent is False
 
 
+def test_the_dormancy_of_a_spare_that_a_rule_watches():
+    def tree(dormancy):
+        main, other = (ftx.BasicEvent(name, ftx.exponential(1)) for name in ("main", "other"))
+        standby = ftx.BasicEvent("standby", ftx.exponential(1), dormancy=dormancy)
+        pair = ftx.Gate("pair", ftx.Formula("spare", [main, standby]))
+        rule = ftx.RateRule("r", pair | standby, [other], factor=2)
+        return ftx.Model(ftx.Gate("top", pair & other), rule)
+
+    assert ftx.diff(tree(0), tree(0)).equivalent
+    [change] = ftx.diff(tree(0), tree(0.5)).changes
+    assert "standby at dormancy 0.5" in str(change)
+
+
+def test_a_spare_gate_that_is_kept_in_service():
+    a, b, c = (ftx.BasicEvent(name, ftx.exponential(1), dormancy=0) for name in "abc")
+    inner = ftx.Gate("inner", ftx.Formula("spare", [b, c]))
+    outer = ftx.Gate("outer", ftx.Formula("spare", [a, inner]))
+    waiting = ftx.Model(ftx.Gate("top", outer))
+    running = ftx.Model(ftx.Gate("top", outer | outer & inner))
+    found = [ftx.analyze(model, time=1, mttf=True).mttf for model in (waiting, running)]
+    assert found == pytest.approx([3, 2.25])
+    assert ftx.diff(waiting, running).equivalent is False
+
+
 def test_deviates_that_are_used_differently_only_early():
     p = ftx.Parameter("p", Operation("uniform_deviate", [0.25, 0.75]))
     a, b = (with_law(ftx.glm(start, 1.4, 1.0)) for start in (p, 1 - p))

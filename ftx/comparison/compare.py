@@ -72,15 +72,20 @@ def compare(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
 
 def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Comparison:
     pairs, unpaired = _pairs(a.tops, b.tops)
-    models = _comparable(a, b, options)
+    models = plain = _comparable(a, b, options)
     stand_ins = [
         dict(zip(old.tops, new.tops, strict=True)) for old, new in zip((a, b), models, strict=True)
     ]
     tops = [[stand_ins[side][pair[side]] for pair in pairs] for side in (0, 1)]
     changes = list(changed_exchanges(a, b))
     if (a.features | b.features) & DYNAMIC_FEATURES:
-        changes += changed_dynamics(models[0], tops[0], models[1], tops[1])
-        beside = [side_gates(model, names) for model, names in zip(models, tops, strict=True)]
+        changes += changed_dynamics(plain[0], tops[0], plain[1], tops[1])
+        # Only for the logic: a gate for a condition can make a spare look as if it were in use.
+        models = [with_dependents_marked(with_conditions_named(model)) for model in plain]
+        beside = [
+            [*side_gates(models[side], tops[side]), *side_gates(plain[side], tops[side])]
+            for side in (0, 1)
+        ]
         paired = set(pairs)
         for name in dict.fromkeys([*beside[0], *beside[1]]):
             if not all(name in model.gates for model in models):
@@ -101,8 +106,11 @@ def _compare_trees(a: Model, b: Model, options: Options, explain: bool) -> Compa
         for pair, lowered in zip(pairs, zip(tops[0], tops[1], strict=True), strict=True)
     ]
     # A model of data alone has no tops, and then all of its events count.
-    scope = tops if a.tops or b.tops else [list(model.events) for model in models]
-    changes += changed_data(models[0], scope[0], models[1], scope[1])
+    scope = [
+        [name for name in (names if a.tops or b.tops else model.events) if name in model.events]
+        for model, names in zip(plain, tops, strict=True)
+    ]
+    changes += changed_data(plain[0], scope[0], plain[1], scope[1])
     for name in () if a.tops or b.tops else sorted(a.events.keys() ^ b.events.keys()):
         kinds = (m.events[name].kind if name in m.events else None for m in (a, b))
         changes.append(Change(name, "definition", *kinds))
@@ -159,8 +167,7 @@ def _with_names_of(a: Model, b: Model) -> Model:
 def _comparable(a: Model, b: Model, options: Options) -> list[Model]:
     """Groups that both models have are compared as data. Other couplings become logic."""
     if (a.features | b.features) & DYNAMIC_FEATURES:
-        plain = (lower(model, set(FEATURES) - {"substitution"}, options)[0] for model in (a, b))
-        return [with_dependents_marked(with_conditions_named(model)) for model in plain]
+        return [lower(model, set(FEATURES) - {"substitution"}, options)[0] for model in (a, b)]
     kept = set(FEATURES) - {"dependency", "substitution"}
     for feature in ("ccf", "exclusive"):
         groups = [

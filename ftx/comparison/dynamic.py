@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import partial
 from itertools import zip_longest
 from typing import Any
 
@@ -54,6 +55,10 @@ def side_gates(model: Model, tops: Sequence[str]) -> list[str]:
     return [name for name in dict.fromkeys(names) if name in model.gates]
 
 
+def _events_of(model: Model, head: str) -> str:
+    return ", ".join(sorted(e.name for e in model.bottom_up([head]) if not isinstance(e, Gate)))
+
+
 def _races(model: Model, under: Sequence[Element]) -> Iterator[str]:
     """The order of the gates that may want a spare at one instant: at the start, or after a common
     cause. Each goes by the events of its first input."""
@@ -64,9 +69,7 @@ def _races(model: Model, under: Sequence[Element]) -> Iterator[str]:
             return bool(model.group_of(event.name) or at_start.at(event.probability, 0))
         return isinstance(event, HouseEvent) and event.state
 
-    def events_of(head: str) -> str:
-        return ", ".join(sorted(e.name for e in model.bottom_up([head]) if not isinstance(e, Gate)))
-
+    events_of = partial(_events_of, model)
     for head in (e.name for e in under if isinstance(e, Event)):
         gates = sorted(model.standby.users.get(head, ()), key=place.__getitem__)
         before = (inputs[: inputs.index(head)] for inputs in map(model.inputs, gates) if gates[1:])
@@ -112,6 +115,7 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
         "standby": [],
     }
     modules: dict[str, list[str]] = {}
+    rule_numbers = {name: i for i, name in enumerate(model.rate_rules, 1)}
     for e in (under := model.elements_under(tops)):
         if isinstance(e, Dependency):
             facts[e.kind].append(
@@ -120,7 +124,8 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
         elif isinstance(e, RateRule):
             [(verb, datum)] = ((v, d) for v, d in (("=", e.rate), ("*", e.factor)) if d is not None)
             facts[e.kind].append(
-                f"{', '.join(sorted(e.affects))} {verb} {number(datum)} on {e.condition}"
+                f"{', '.join(sorted(e.affects))} {verb} {number(datum)} "
+                f"on the condition of rule {rule_numbers[e.name]}"
             )
         elif isinstance(e, Restriction):
             members = sorted(e.affects) if isinstance(e, Mutex) else e.affects
@@ -131,6 +136,12 @@ def _facts(model: Model, tops: Sequence[str]) -> dict[str, list[str]]:
             dormancy = number(1 if e.dormancy is None else e.dormancy)
             modules.setdefault(model.standby.module_of[e.name], []).append(
                 f"{e.name} at dormancy {dormancy}"
+            )
+        elif (
+            isinstance(e, Gate) and e.name in model.standby.module_of and "spare" in features_of(e)
+        ):
+            modules.setdefault(model.standby.module_of[e.name], []).append(
+                f"the spare gate that starts on {_events_of(model, model.inputs(e.name)[0])}"
             )
     facts["standby"] = sorted(", ".join(sorted(members)) for members in modules.values())
     facts["restriction"].sort()
