@@ -11,6 +11,8 @@ from ftx.model.model import Model
 from ftx.registry import plugins
 from ftx.tracing import record
 
+_GROUPS = frozenset({"ccf", "exclusive"})
+
 
 def _transforms(lossy: bool) -> list[Transform]:
     """Those that keep the meaning come first."""
@@ -35,20 +37,18 @@ def lower(
             return model, applied
         with plugins().blame(transform):
             before, model = model, transform.apply(model, options)
-        if "spare" in features and "spare" in model.features and not transform.lossy:
+        if "spare" in features and "spare" in model.features and transform.removes & _GROUPS:
             _check_dormancy(before, model, transform)
         applied.append(transform)
         record(transform)
 
 
 def _check_dormancy(before: Model, after: Model, transform: Transform) -> None:
-    """New logic that ties a spare module to the tree above would put it in service at once."""
+    """A group's logic can tie a spare module to the tree above, which puts it in service."""
     spare_gates = {gate for gates in before.standby.users.values() for gate in gates}
     for name, head in before.standby.module_of.items():
-        waits = name in spare_gates or getattr(after.events.get(name), "dormancy", None) not in (
-            None,
-            1,
-        )
+        dormancy = getattr(after.events.get(name), "dormancy", None)
+        waits = name in spare_gates or dormancy not in (None, 1)
         if waits and name in after.events and name not in after.standby.module_of:
             what = " or ".join(FEATURES[f] for f in sorted(transform.removes & before.features))
             message = (
