@@ -370,3 +370,11 @@ def test_setting_a_name_that_a_group_and_a_parameter_share():
         model.with_values({"x": 0.2})
     found = ftx.analyze(model, set={"parameter:x": 0, "ccf_group:x": 0.2})
     assert found.probability == pytest.approx(0.04)
+
+
+def test_a_member_that_has_only_a_dormancy_can_be_written_out():
+    a, b = ftx.BasicEvent("a"), ftx.BasicEvent("b", dormancy=0)
+    model = ftx.Model(ftx.Gate("top", a & b), ftx.CcfGroup("g", "beta", [a, b], 0.1, [0.3]))
+    found = ftx.analyze(model, solver="static").probability
+    assert found == pytest.approx(1 - (1 - 0.03) * (1 - 0.07**2), rel=1e-12)
+    assert ftx.analyze(model, options={"ccf.enabled": False}).probability == pytest.approx(0.01)

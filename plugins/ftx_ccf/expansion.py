@@ -19,7 +19,7 @@ def dissolved(model: ftx.Model, groups: Iterable[ftx.Coupling]) -> ftx.Model:
         if isinstance(group, ftx.CcfGroup)
         for name in group.affects
     ]
-    return model.without(*gone.values()).replace(*members) if gone else model
+    return model.replace(*members).without(*gone.values()) if gone else model
 
 
 def sub_event_count(group: ftx.CcfGroup) -> int:
@@ -43,7 +43,7 @@ class Expansion:
                 )
                 raise ftx.LimitError(ftx.Diagnostic(message, group.source))
             events += self._expand(group)
-        self.model = model.without(*model.ccf_groups.values()).replace(
+        self.model = dissolved(model, model.ccf_groups.values()).replace(
             *events, *self._added.values(), tops=model.tops
         )
 
