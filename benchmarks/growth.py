@@ -10,10 +10,12 @@ import tempfile
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import ftx
 from measure import FTX, Run, machine, run, verdict
+
+T = TypeVar("T")
 
 SIZES = (10, 10_000, 100_000)  # the first shows what start-up costs
 MOST_TIME, MOST_MEMORY = 20, 13  # a large model also falls out of the processor's caches
@@ -81,7 +83,7 @@ def step(name: str, path: Path, probability: float) -> Run:
         done = run(FTX, "convert", path, "--to", name, "-o", path.with_suffix(".out"), "--json")
         check = json.loads(done.output)["check"] if done.output else ""
         right = "the same model" in check or "proved equivalent" in check
-    return done if right else done._replace(output=None)
+    return done._replace(output="" if right else None)
 
 
 def grows_linearly(what: str, runs: list[Run]) -> bool:
@@ -99,12 +101,17 @@ def grows_linearly(what: str, runs: list[Run]) -> bool:
     )
 
 
+def apart(function: Callable[..., T], *arguments: object) -> T:
+    """A child's peak memory starts at its parent's, so this process must stay small."""
+    with ProcessPoolExecutor(1) as pool:
+        return pool.submit(function, *arguments).result()
+
+
 def check(shape: Callable[[int], Tree], steps: list[str], folder: Path) -> bool:
     paths = {size: folder / f"{size}.xml" for size in SIZES}
-    with ProcessPoolExecutor(1) as apart:  # a child's peak memory starts at its parent's
-        trees = {p: apart.submit(generate, shape, size, p).result() for size, p in paths.items()}
+    trees = [(path, apart(generate, shape, size, path)) for size, path in paths.items()]
     verdicts = [
-        grows_linearly(f"{shape.__name__} {name}", [step(name, *pair) for pair in trees.items()])
+        grows_linearly(f"{shape.__name__} {name}", [apart(step, name, *tree) for tree in trees])
         for name in steps
     ]
     return all(verdicts)
