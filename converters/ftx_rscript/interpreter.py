@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-import re
 import string
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import ftx
 from ftx_rscript import (
     arithmetic,
+    assignment,
     base,
     builders,
+    control,
     effects,
     indexing,
     package_helpers,
@@ -30,10 +32,7 @@ from ftx_rscript.values import (
     Timed,
     Unknown,
     Vector,
-    as_text,
-    elements,
     number,
-    single,
 )
 
 _BUILT_IN: dict[str, Any] = {
@@ -51,11 +50,6 @@ _BUILT_IN: dict[str, Any] = {
     ".Machine": Unknown(".Machine"),
 }
 _SPELLING = ("paste", "paste0", "sprintf", "as.character")
-_METHOD = re.compile(  # R would call it in place of its own function
-    r"(mean|rev|seq|tail|rbind|cbind|with|Ops|Math|Summary|\W+)"
-    r"\.(default|numeric|double|integer|character|list|matrix|data\.frame)"
-)
-_LONG_LOOP = 100  # rounds, after which it is worth asking whether a loop can end
 
 
 class Interpreter:
@@ -69,10 +63,12 @@ class Interpreter:
         self.made: list[Tree] = []
         self.shown: list[Tree] = []  # trees that were values of statements, or were printed
         self._steps = self._limit = self._depth = 0
-        kinds = "name missing assign chain prefix call index block if for while function break next"
+        kinds = "name missing chain prefix call index block function"
         self._evaluators = {kind: getattr(self, f"_{kind}") for kind in kinds.split()}
+        for kind, statement in {"assign": assignment.assign, **control.STATEMENTS}.items():
+            self._evaluators[kind] = partial(statement, self)
 
-    # What the functions in `base`, `special` and `builders` may use.
+    # What the other modules may use.
 
     @property
     def source(self) -> ftx.Source:
@@ -236,7 +232,7 @@ class Interpreter:
                 value = self._pipe(value, sign, right, scope)
             elif sign in ("&&", "||"):
                 value = self.attempt(number, value)
-                if not self._decide(value, scope, right):
+                if not control.decide(self, value, scope, right):
                     continue
                 if bool(value) == (sign == "&&"):
                     operand = self.attempt(number, self.evaluate(right, scope))
@@ -255,7 +251,9 @@ class Interpreter:
                     self.freeze(value)
                     self.freeze(operand)
                 value = self.attempt(arithmetic.apply, sign, value, operand)
-        return self._store(first, value, scope, False) if steps[0][0] == "%<>%" else value
+        return (
+            assignment.store(self, first, value, scope, False) if steps[0][0] == "%<>%" else value
+        )
 
     def _pipe(self, value: Any, sign: str, right: Node, scope: Environment) -> Any:
         function, arguments = right[2:4] if right[0] == "call" else (right, [])
@@ -274,7 +272,7 @@ class Interpreter:
         self.line = right[1]
         return self._call(scope, function, placed)
 
-    def _indices(self, arguments: list[Argument], scope: Environment) -> list[Any]:
+    def indices(self, arguments: list[Argument], scope: Environment) -> list[Any]:
         nodes = [node for name, node in arguments if name not in ("drop", "exact")]
         values = [
             indexing.EVERYTHING if n is None else self.freeze(self.evaluate(n, scope))
@@ -289,118 +287,10 @@ class Interpreter:
         for name, node in arguments:
             if name in ("drop", "exact") and node and self.evaluate(node, scope) is not True:
                 return Unknown(f"indexing with {name} = FALSE")
-        found = self.attempt(indexing.get, value, self._indices(arguments, scope), bracket)
+        found = self.attempt(indexing.get, value, self.indices(arguments, scope), bracket)
         if isinstance(value, Column):
             self.spend(_weight(value))
         return found
-
-    def _assign(self, scope: Environment, target: Node, source: Node, outer: bool) -> Any:
-        value = self.evaluate(source, scope)
-        if outer and target[0] != "name" and scope is not self.globals:
-            for root, _ in effects.assigned([("assign", self.line, target, None, outer)]):
-                if root[0] == "name" and root[2] in scope.values:
-                    raise RError(f"{root[2]!r} is both a local variable and changed by <<-")
-        self._store(target, value, scope, outer)
-        return value
-
-    def _store(self, target: Node, value: Any, scope: Environment, outer: bool) -> Any:
-        if target[0] == "index":
-            if any(effects.assigned([target[2]])) or effects.calls_an_actor([target[2]], scope):
-                raise RError("R runs this index twice; put it in a variable first")
-            owner = self.evaluate(target[2], scope)
-            changed = self.attempt(
-                indexing.put, owner, self._indices(target[3], scope), target[4], value
-            )
-            return self._store(target[2], changed, scope, outer)
-        if target[0] == "call" and target[3] and target[3][0][1]:  # as in names(x) <- ...
-            owner, change = self.evaluate(target[3][0][1], scope), target[2][2]
-            changed = Unknown(f"an assignment to {change}()")
-            if change == "names" and not isinstance(owner, Tree):
-                changed = self.attempt(_with_names, owner, value)
-            return self._store(target[3][0][1], changed, scope, outer)
-        if target[0] not in ("name", "constant") or not isinstance(name := target[2], str):
-            raise RError("only a name, or part of one, can be assigned to")
-        if isinstance(value, Closure | Builtin | Unknown):  # other values hide no function
-            refuse_syntax([name])
-        if isinstance(value, Closure) and _METHOD.fullmatch(name):
-            raise RError(f"ftx cannot follow the method {name!r}; give it another name")
-        holder = scope
-        if outer:
-            holder = (scope.parent or scope).holder(name) or self.globals
-            holder = self.globals if holder is self.builtins else holder
-        if isinstance(value, Unknown) and _holds_tree(holder.values.get(name)):
-            raise RError(f"the tree in {name!r} would be lost: {value}")
-        if name == "mission_time" and holder is self.globals:
-            value = _as_mission_time(value)
-        holder.values[name] = value
-        if holder.given is not None:
-            holder.given.add(name)
-        return value
-
-    # Control flow.
-
-    def _decide(self, value: Any, scope: Environment, *branches: Node | None) -> bool:
-        """Whether to go on. Code under an unknown condition is passed over if it builds nothing."""
-        if not isinstance(value, Unknown):
-            return True
-        if (
-            effects.jumps(branches)
-            or effects.could_build(branches, scope)
-            or effects.calls_the_unknown(branches, scope)
-        ):
-            raise RError(str(value))
-        for name, outer in effects.assigned(branches):
-            self._store(name, value, scope, outer)
-        return False
-
-    def _test(self, condition: Node, scope: Environment, *branches: Node | None) -> bool | None:
-        value = self.attempt(number, self.evaluate(condition, scope))
-        self.line = condition[1]
-        if not self._decide(value, scope, *branches):
-            return None
-        return bool(self.freeze(value))
-
-    def _if(self, scope: Environment, condition: Node, then: Node, otherwise: Node | None) -> Any:
-        holds = self._test(condition, scope, then, otherwise)
-        if holds is None:
-            return Unknown("a condition that only R could decide")
-        branch = then if holds else otherwise
-        return self.evaluate(branch, scope) if branch else None
-
-    def _for(self, scope: Environment, name: str, over: Node, body: Node) -> None:
-        items = self.attempt(elements, self.evaluate(over, scope))
-        if self._decide(items, scope, ("for", self.line, name), body):
-            for item in items or [None]:  # with no rounds, R leaves NULL in the variable
-                self._store(("name", self.line, name), item, scope, False)
-                if not items or not self._iterate(body, scope):
-                    break
-
-    def _while(self, scope: Environment, condition: Node, body: Node) -> None:
-        rounds = 0
-        while self._test(condition, scope, body):
-            if (rounds := rounds + 1) == _LONG_LOOP and effects.never_ends(condition, body, scope):
-                raise RLimit(
-                    "this loop never ends: nothing in it changes its condition, or breaks",
-                    condition[1],
-                )
-            if not self._iterate(body, scope):
-                break
-
-    def _iterate(self, body: Node, scope: Environment) -> bool:
-        self.spend(1)
-        try:
-            self.evaluate(body, scope)
-        except Jump as jump:
-            if jump.kind not in ("break", "next"):
-                raise
-            return jump.kind == "next"
-        return True
-
-    def _break(self, scope: Environment) -> None:
-        raise Jump("break")
-
-    def _next(self, scope: Environment) -> None:
-        raise Jump("next")
 
     # Calls.
 
@@ -479,13 +369,6 @@ class Interpreter:
         return values[0] if name == "print" and first else result
 
 
-def _as_mission_time(value: Any) -> Any:
-    """One that was taken from a named vector still has its name."""
-    if type(value) is Vector and value.kind == "atomic" and len(value.items) == 1:
-        return Vector([_as_mission_time(value.items[0])], value.names)
-    return Timed(float(value), ftx.TIME, float(value)) if isinstance(value, int | float) else value
-
-
 def _variable_in(argument: Any) -> str | None:
     """`rbind` names a row after its variable."""
     named = isinstance(argument, Promise) and argument.node[0] == "name"
@@ -502,22 +385,3 @@ def _weight(*values: Any) -> int:
 
 def _is_inert(value: Any) -> bool:
     return not (effects.acts(value) or isinstance(value, str | Tree))
-
-
-def _holds_tree(value: Any) -> bool:
-    stack, seen = [value], set()
-    while stack:
-        if isinstance(item := stack.pop(), Tree):
-            return True
-        if getattr(item, "kind", "") == "list" and id(item) not in seen:
-            seen.add(id(item))
-            stack += item.items
-    return False
-
-
-def _with_names(owner: Any, names: Any) -> Vector:
-    items, texts = elements(owner), [as_text(single(name)) for name in elements(names)]
-    kind = getattr(owner, "kind", "atomic")
-    if kind == "matrix" or (names is not None and len(texts) != len(items)):
-        raise Unknown("names for a matrix, or for only some items")
-    return Vector(items, texts, kind)
