@@ -16,8 +16,8 @@ from ftx_rscript.values import (
     Vector,
     as_text,
     atoms,
+    coerced,
     derived,
-    elements,
     is_logical,
     number,
     numbers,
@@ -95,7 +95,7 @@ def item_names(value: Any) -> Sequence[str] | None:
 
 def widened(items: Sequence[float]) -> list[float]:
     """Numbers of one type, and no logicals."""
-    return list(elements(vector([*items, 0])))[:-1]
+    return coerced(items, 0)
 
 
 def span(start: float, stop: float, step: float, slack: float = 1e-10) -> Any:

@@ -26,6 +26,7 @@ from ftx_rscript.values import (
     as_double,
     as_text,
     atoms,
+    coerced,
     count,
     derived,
     elements,
@@ -212,7 +213,7 @@ def _combine(r: R, dots: Named, recursive: Any = False, use__names: Any = True) 
     if any(getattr(value, "kind", "atomic") in ("list", "frame") for _, value in dots):
         return Vector(items, names, "list")
     if any(value is NO_TEXT for _, value in dots):
-        return vector(elements(vector([*items, ""]))[:-1], names) if items else NO_TEXT
+        return vector(coerced(items, ""), names) if items else NO_TEXT
     return vector(items, names) if any(value is not None for _, value in dots) else None
 
 

@@ -15,6 +15,7 @@ from ftx_rscript.values import (
     Unknown,
     Vector,
     atoms,
+    coerced,
     elements,
     is_logical,
     single,
@@ -159,10 +160,8 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
         values = [Vector(elements(value))]
     if places and not values:
         raise RError("there is no value to assign")
-    types = [
-        *([""] if target is NO_TEXT else items[:1]),
-        *values[:1],
-    ]  # both count, whatever is replaced
+    # The old type and the new both count, whatever is replaced.
+    types = [*([""] if target is NO_TEXT else items[:1]), *values[:1]]
     for i, place in enumerate(places):
         gap = place + 1 - len(items)
         items += [Unknown("NA") if kind == "atomic" else None] * gap
@@ -177,7 +176,7 @@ def put(target: Any, indices: Sequence[Any], bracket: str, value: Any) -> Any:
     ):
         kind = "list"
     if kind == "atomic":
-        return vector(elements(vector([*items, *types]))[: len(items)], names)
+        return vector(coerced(items, *types), names)
     return Vector(items, names, kind)
 
 

@@ -124,6 +124,11 @@ def vector(items: Iterable[Any], names: Sequence[str] | None = None) -> Any:
     return Vector(values, names)
 
 
+def coerced(items: Sequence[Any], *others: Any) -> list[Any]:
+    """The items in the type that they would have in one vector with the others."""
+    return list(elements(vector([*items, *others])))[: len(items)]
+
+
 def matrix(
     rows: Sequence[Sequence[Any]],
     names: Sequence[str] | None = None,
