@@ -13,13 +13,14 @@ import ftx
 def dissolved(model: ftx.Model, groups: Iterable[ftx.Coupling]) -> ftx.Model:
     """Without these groups. Each member of a CCF group has the total as its probability."""
     gone = {id(group): group for group in groups}
-    members = [
-        model.basic_events[name].replace(probability=group.total)
+    members = {
+        id(event): event.replace(probability=group.total)
         for group in gone.values()
         if isinstance(group, ftx.CcfGroup)
-        for name in group.affects
-    ]
-    return model.replace(*members).without(*gone.values()) if gone else model
+        for event in map(model.basic_events.__getitem__, group.affects)
+    }
+    kept = (members.get(id(e), e) for e in model.elements() if id(e) not in gone)
+    return model.with_elements(kept) if gone else model
 
 
 def sub_event_count(group: ftx.CcfGroup) -> int:
